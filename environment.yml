@@ -5,6 +5,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.12 # Binder reads no range
+  - filelock>=3.15
   - h5py>=3.11
   - ipython>=8.20
   - ipywidgets>=8.1

@@ -13,9 +13,10 @@ import numpy as np
 import scipy.linalg
 
 import sbfemlib as sb
-from sbfemlib.elements import polygon, prism
-from sbfemlib.elements.coefficients import Coefficients
-from sbfemlib.forward import assembly
+from sbfemlib.core import polygon, prism
+from sbfemlib.core.prism import Coefficients
+from sbfemlib.forward.plain import cuts_of
+from sbfemlib.mesh.elements import Medium, polygon_matrices, prism_matrices
 
 Modes = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -41,20 +42,18 @@ def prepare(model: sb.Model, q: np.ndarray) -> Callable[[], np.ndarray]:
     """Return a function that computes the signal of a model with one sensor before the defect."""
     section, mesh, h = model.section, model.geometry.mesh, model.plate.thickness
     (position, z), plate = model.locate(q), section.coefficients
-    medium, corners, m = assembly.Medium(*section.materials), mesh.corners(z), len(plate.E0)
+    medium, corners, m = Medium(*section.materials), mesh.corners(z), len(plate.E0)
     fractions = [
         jax.tree.map(np.asarray, polygon.continued_fraction(c, model.order))
-        for c in (
-            assembly.polygon_matrices(p, corners, z, medium, model.degree) for p in mesh.polygons
-        )
+        for c in (polygon_matrices(p, corners, z, medium, model.degree) for p in mesh.polygons)
     ]
     sections = [
         plate,
-        *(assembly.prism_matrices(p, corners, medium, model.degree) for p in mesh.prisms),
+        *(prism_matrices(p, corners, medium, model.degree) for p in mesh.prisms),
     ]
     operators = [prism.hamiltonian(c) for c in sections]
-    cuts = assembly.cuts_of(section, model.setup)
-    load = model.setup.source.load(section)
+    cuts = cuts_of(section, model.setup)
+    load = section.load(model.setup.source)
     x = [*cuts.x, position / h + z[mesh.ends[0]]]
     total, J = mesh.size + 3 * m, prism.mirror_signs(m)
     numbers = [*np.arange(mesh.size, total).reshape(3, m), np.arange(m)]

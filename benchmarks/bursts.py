@@ -14,10 +14,12 @@ from .reliability import print_table
 from .speed import baseline_time, median_time
 
 ALUMINIUM = sb.Plate(3e-3, sb.Material.named("aluminium"))
+STEEL = sb.Plate(5e-3, sb.Material.named("steel"))
 CROSS_PLY = sb.Plate.from_layup("[0/90]s", sb.Material.named("cfrp", damping=0.01), 0.5e-3)
 QUASI_ISOTROPIC = sb.Plate.from_layup("[45/-45/0/90]s", sb.Material.named("cfrp"), 0.25e-3)
 NOTCH = sb.Notch((0.15, 0.6), width=1e-3, depth=(0.2e-3, 2e-3))
 CORROSION = sb.Corrosion((0.15, 0.6), length=(8e-3, 40e-3), depth=(0.2e-3, 1e-3))
+PIT = sb.Corrosion((0.15, 0.5), length=(8e-3, 40e-3), depth=(0.35e-3, 1.5e-3))
 
 
 def _delamination(interface: int) -> sb.Delamination:
@@ -29,6 +31,7 @@ SET_UPS = {
     "aluminium, notch, 5 cycles, S0": (ALUMINIUM, NOTCH, 180e3, 5, "S0", 0.05),
     "aluminium, notch, 3 cycles, A0": (ALUMINIUM, NOTCH, 180e3, 3, "A0", 0.05),
     "aluminium, corrosion, 5 cycles, A0": (ALUMINIUM, CORROSION, 180e3, 5, "A0", 0.05),
+    "steel, corrosion, 3 cycles, A0": (STEEL, PIT, 200e3, 3, "A0", 0.05),
     "cross-ply, delamination, 5 cycles, A0": (CROSS_PLY, _delamination(1), 80e3, 5, "A0", 0.04),
     "eight plies, delamination, 5 cycles, A0": (
         (QUASI_ISOTROPIC, _delamination(3), 80e3, 5, "A0", 0.04)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import sbfemlib as sb
-from sbfemlib.basics.synthesis import synthesize
+from sbfemlib.support.synthesis import synthesize
 
 
 @dataclass

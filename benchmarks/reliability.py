@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 import sbfemlib as sb
-from sbfemlib.inverse import PAPER_TARGETS, cramer_rao
+from sbfemlib.course.tables import PAPER_TARGETS
+from sbfemlib.inverse.fit.uncertainty import cramer_rao
 
 from .instrument import degraded_reference, reference, truth
 

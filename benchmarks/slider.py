@@ -10,8 +10,9 @@ is to a shape that has not been solved before.
 from pathlib import Path
 from statistics import median
 
-from sbfemlib.show.authoring.lab import open_in_lab, run_all
-from sbfemlib.show.authoring.sliders import LiveFigure
+from sbfemlib.course.authoring.lab import open_in_lab, run_all
+
+from .live_figure import LiveFigure
 
 NOTEBOOK = Path(__file__).resolve().parents[1] / "notebooks" / "04_forward_model.ipynb"
 SLIDERS = {"delamination": "Length", "corrosion": "Length", "crack": "tip_y"}

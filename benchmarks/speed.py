@@ -14,7 +14,7 @@ import jax
 import numpy as np
 
 import sbfemlib as sb
-from sbfemlib.basics.runtime import one_blas_thread
+from sbfemlib.support.threads import one_blas_thread
 
 from . import baseline
 

@@ -10,9 +10,8 @@
 import matplotlib.pyplot as plt
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.show import MM, geometry
-from sbfemlib.show.lessons import game
+from sbfemlib import course
+from sbfemlib.course import MM, game
 
 model = sb.paper_model("crack")  # 5 mm of steel, a 200 kHz pulse, and one unknown crack
 model.plot(q=model.to_scaled(position=1.0, tip_x=-0.4e-3, tip_y=-0.3e-3))
@@ -62,15 +61,15 @@ from pathlib import Path
 
 truth = json.loads(Path("data/truth.json").read_text())["crack"]
 
-fig, ax = show.figure(height=2.9, width=6)
-geometry.compare_defects(ax, model, {"true": model.to_scaled(**truth), "found": fit.q})
+fig, ax = course.figure(height=2.9, width=6)
+course.compare_defects(ax, model, {"true": model.to_scaled(**truth), "found": fit.q})
 plt.show()
 
 error = {name: fit.parameters[name] - truth[name] for name in truth}
 assert fit.explains_data
 assert max(map(abs, error.values())) < 0.01 * MM
 rows = [[n, truth[n] / MM, f"{fit.parameters[n] / MM:.4f}", f"{error[n] / MM:+.4f}"] for n in truth]
-show.table(["", "true (mm)", "found (mm)", "error (mm)"], rows)
+course.table(["", "true (mm)", "found (mm)", "error (mm)"], rows)
 
 # %% [markdown]
 # The tip is right to a hundredth of a millimetre, from waves more than 10 mm long. That is possible
@@ -131,15 +130,15 @@ def play(axes, position, fine, tip_y, tip_x, puzzle, solve):
     )
 
 
-show.live(
+course.live(
     game.board(model),
     play,
-    position=show.slider("Position", 200, 2200, 600, unit="mm", step=10),
-    fine=show.slider("Position, fine", -15, 15, 0, unit="mm", step=0.1),
-    tip_y=show.slider("Tip y", -2.25, 0, -1.5, unit="mm"),
-    tip_x=show.slider("Tip x", -0.5, 0.5, 0, unit="mm"),
-    puzzle=show.integer("Puzzle", 1, 50, 1),
-    solve=show.button("Let the algorithm try"),
+    position=course.slider("Position", 200, 2200, 600, unit="mm", step=10),
+    fine=course.slider("Position, fine", -15, 15, 0, unit="mm", step=0.1),
+    tip_y=course.slider("Tip y", -2.25, 0, -1.5, unit="mm"),
+    tip_x=course.slider("Tip x", -0.5, 0.5, 0, unit="mm"),
+    puzzle=course.integer("Puzzle", 1, 50, 1),
+    solve=course.button("Let the algorithm try"),
 )
 
 # %% [markdown]

@@ -25,9 +25,9 @@ import matplotlib.pyplot as plt
 from checks import nb01
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.basics.window import Window, envelope
-from sbfemlib.show import KHZ, US
+from sbfemlib import course
+from sbfemlib.core.objective import envelope
+from sbfemlib.course import KHZ, US, Window
 
 plate = sb.Plate(5e-3, sb.Material.named("steel"))
 step = 0.5e-6  # Δt, between samples
@@ -79,7 +79,7 @@ bell = np.exp(-((f_c * t - 5) ** 2) / 2)
 assert mismatch(pulse(t), gaussian_pulse(t)) < 1e-12
 assert mismatch(envelope(pulse(t)), bell) < 1e-4
 
-fig, ax = show.figure(height=2.4)
+fig, ax = course.figure(height=2.4)
 ax.plot(t / US, pulse(t), label="pulse τ")
 ax.plot(t / US, envelope(pulse(t)), "--", label="envelope")
 ax.set(xlabel="time (µs)", ylabel="traction (Pa)")
@@ -128,12 +128,12 @@ plt.show()
 curves = sb.dispersion(plate, np.linspace(1e3, 750e3, 250))
 cut_on = plate.material.shear_speed / (2 * plate.thickness)  # where the mode A1 starts
 
-fig, axes = show.figure(2, 1, height=3.9, sharex=True)
+fig, axes = course.figure(2, 1, height=3.9, sharex=True)
 curves.plot(axes[0], quantity="group_velocity")
 axes[0].set(xlabel="", ylim=(0, 5.8), ylabel="group velocity\n(km/s)")
-axes[0].fill_between([], [], color=show.GREY, alpha=0.35, label="spectrum")
-axes[1].fill_between([], [], color=show.GREEN, alpha=0.3, label="relevant")
-axes[1].plot([], [], "--", color=show.GREEN, label="threshold")
+axes[0].fill_between([], [], color=course.GREY, alpha=0.35, label="spectrum")
+axes[1].fill_between([], [], color=course.GREEN, alpha=0.3, label="relevant")
+axes[1].plot([], [], "--", color=course.GREEN, label="threshold")
 for ax in axes:
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=0.2)
 axes[1].set(xlim=(0, 750), yscale="log", ylim=(1e-9, 3))
@@ -148,21 +148,21 @@ def draw_spectrum(axes, frequency, threshold):
         return abs(pulse.spectrum(2 * np.pi * f) / pulse.spectrum(2 * np.pi * frequency))
 
     f = np.linspace(1e3, 750e3, 500)
-    axes[0].fill_between(f / KHZ, 5.8 * size(f), color=show.GREY, alpha=0.35, linewidth=0)
-    axes[1].plot(f / KHZ, size(f), color=show.BLACK)
-    axes[1].fill_between(band / KHZ, 1e-9, size(band), color=show.GREEN, alpha=0.3, linewidth=0)
-    axes[1].axhline(threshold, color=show.GREEN, linestyle="--")
+    axes[0].fill_between(f / KHZ, 5.8 * size(f), color=course.GREY, alpha=0.35, linewidth=0)
+    axes[1].plot(f / KHZ, size(f), color=course.BLACK)
+    axes[1].fill_between(band / KHZ, 1e-9, size(band), color=course.GREEN, alpha=0.3, linewidth=0)
+    axes[1].axhline(threshold, color=course.GREEN, linestyle="--")
     return (
         f"{len(band)} of 2048 frequencies are relevant: {band[0] / KHZ:.0f} to "
         f"{band[-1] / KHZ:.0f} kHz. Where A1 starts, the spectrum is at {size(cut_on):.1e}."
     )
 
 
-show.live(
+course.live(
     axes,
     draw_spectrum,
-    frequency=show.slider("Centre frequency", 50, 400, 200, unit="kHz", step=5),
-    threshold=show.slider("Threshold", 1e-8, 1e-1, 1e-5, log=True),
+    frequency=course.slider("Centre frequency", 50, 400, 200, unit="kHz", step=5),
+    threshold=course.slider("Threshold", 1e-8, 1e-1, 1e-5, log=True),
 )
 
 # %% [markdown]
@@ -214,10 +214,10 @@ real_omega = 2 * np.pi / T * np.arange(samples // 2 + 1)
 plain = np.fft.irfft(bar_response(real_omega) * np.fft.rfft(pulse(time)))
 exact = bar_signal(pulse, time)
 
-fig, axes = show.figure(2, 1, sharex=True, sharey=True)
+fig, axes = course.figure(2, 1, sharex=True, sharey=True)
 axes[0].plot(time / US, exact, linewidth=1)
 axes[1].plot(time / US, plain, linewidth=1)
-axes[1].plot(time / US, plain - exact, color=show.PINK, linewidth=1)
+axes[1].plot(time / US, plain - exact, color=course.PINK, linewidth=1)
 axes[1].legend(axes[1].lines[1:], ["its error"], loc="upper right", borderaxespad=0)
 axes[0].set(ylabel="exact y")
 axes[1].set(ylabel="y by plain FFT", xlabel="time (µs)")
@@ -298,8 +298,9 @@ def time_signal(response, load, step, strength=0.5, threshold=1e-5):
 
 
 # %% [markdown]
-# The library has the same method as `Window`, whose `omega` holds the relevant $\omega_n$ and whose
-# `synthesize` is (1.9). We check against it, and against the two sums that predict the errors.
+# The library has these equations in `sbfemlib/core/window.py`. Its `Window` applies them to one
+# record: `omega` holds the relevant $\omega_n$, and `synthesize` is (1.9). We check against it, and
+# against the two sums that predict the errors.
 
 # %%
 windowed = time_signal(bar_response, gaussian_pulse(time), step)
@@ -341,7 +342,7 @@ def solve_bar(frequency, strength, duration, threshold):
     return window, signal, bar_signal(pulse, window.time)
 
 
-fig, axes = show.figure(2, 1, height=3.7, sharex=True)
+fig, axes = course.figure(2, 1, height=3.7, sharex=True)
 axes[0].set(ylim=(-1.2, 1.2), ylabel="signal y")
 axes[1].set(yscale="log", ylim=(1e-8, 10), xlabel="time (µs)", ylabel="size of the error")
 
@@ -351,7 +352,7 @@ def draw_window(axes, frequency, strength, duration, threshold):
     axes[0].plot(window.time / US, np.clip(signal, -2, 2), linewidth=0.8)
     blocks = len(signal) // 20 * 20  # the largest error in every 10 µs
     error = abs(signal - exact)[:blocks].reshape(-1, 20).max(axis=1)
-    axes[1].fill_between(window.time[10:blocks:20] / US, 1e-9, error, color=show.PINK)
+    axes[1].fill_between(window.time[10:blocks:20] / US, 1e-9, error, color=course.PINK)
     axes[1].set_xlim(0, duration / US)
     return (
         f"Largest error {mismatch(signal, exact):.1e}, from {len(window.omega)} frequencies. "
@@ -359,13 +360,13 @@ def draw_window(axes, frequency, strength, duration, threshold):
     )
 
 
-show.live(
+course.live(
     axes,
     draw_window,
-    strength=show.slider("Strength ζ / Δω", 0, 3, 0.5, step=0.05),
-    threshold=show.slider("Threshold", 1e-8, 1e-1, 1e-5, log=True),
-    duration=show.slider("Record length", 100, 3000, 600, unit="µs", step=20),
-    frequency=show.slider("Centre frequency", 50, 400, 200, unit="kHz", step=5),
+    strength=course.slider("Strength ζ / Δω", 0, 3, 0.5, step=0.05),
+    threshold=course.slider("Threshold", 1e-8, 1e-1, 1e-5, log=True),
+    duration=course.slider("Record length", 100, 3000, 600, unit="µs", step=20),
+    frequency=course.slider("Centre frequency", 50, 400, 200, unit="kHz", step=5),
 )
 
 # %% [markdown]
@@ -385,12 +386,12 @@ show.live(
 
 # %%
 strengths = np.linspace(0, 3, 61)
-fig, ax = show.figure(height=3)
+fig, ax = course.figure(height=3)
 for threshold, line in (1e-3, "-"), (1e-5, "--"), (1e-8, "-."):
     errors = np.array([mismatch(*solve_bar(f_c, s, T, threshold)[1:]) for s in strengths])
     ax.semilogy(strengths, errors, line, label=f"threshold {threshold:.0e}")
     assert errors.min() < np.sqrt(threshold) < min(errors[0], errors[-1])
-ax.axvline(0.5, color=show.GREY, linestyle=":", label="the paper's ζ")
+ax.axvline(0.5, color=course.GREY, linestyle=":", label="the paper's ζ")
 ax.set(xlabel="strength ζ / Δω", ylabel="largest error", ylim=(1e-6, 10))
 ax.legend(loc="lower left")
 plt.show()
@@ -422,14 +423,14 @@ def plate_signal(samples, strength):
 full = plate_signal(4096, 0.5)
 assert mismatch(full[: len(reference)], reference) < 1e-3
 
-fig, axes = show.figure(3, 1, height=4.2, sharex=True, sharey=True)
+fig, axes = course.figure(3, 1, height=4.2, sharex=True, sharey=True)
 cases = {
     "record of 2048 µs, ζ = 0.5 Δω": full[:700],
     "record of 128 µs, ζ = 0.01 Δω": plate_signal(256, 0.01),
     "record of 128 µs, ζ = 0.5 Δω": plate_signal(256, 0.5),
 }
 for ax, (label, signal) in zip(axes, cases.items(), strict=True):
-    ax.plot(step * np.arange(700) / US, reference[:700] * 1e15, color=show.GREY, linewidth=2.5)
+    ax.plot(step * np.arange(700) / US, reference[:700] * 1e15, color=course.GREY, linewidth=2.5)
     ax.plot(step * np.arange(len(signal)) / US, signal * 1e15, linewidth=0.9)
     error = mismatch(signal, reference[: len(signal)])
     ax.set_title(f"{label}: error {100 * error:.2g} %", loc="right", pad=0)
@@ -454,7 +455,7 @@ plt.show()
 needed_strength = None
 
 # %%
-show.check(
+course.check(
     needed_strength,
     nb01.needed_strength(1000),
     hint="Look at the second term of (1.10), and write ζT in terms of ζ / Δω.",
@@ -480,7 +481,7 @@ show.check(
 highest_frequency = None
 
 # %%
-show.check(highest_frequency, nb01.highest_frequency(cut_on, 1e-5), hint="Solve (1.4) for f_c.")
+course.check(highest_frequency, nb01.highest_frequency(cut_on, 1e-5), hint="Solve (1.4) for f_c.")
 
 # %% [markdown]
 # <details><summary>Worked solution</summary>
@@ -503,7 +504,7 @@ bar_spectrum = bar_response(window.omega) * pulse.spectrum(window.omega)
 velocity = None
 
 # %%
-show.check(
+course.check(
     velocity,
     nb01.velocity(window, bar_spectrum),
     rtol=1e-5,
@@ -531,7 +532,7 @@ show.check(
 setting = None
 
 # %%
-show.check_that(
+course.check_that(
     setting,
     lambda setting: nb01.budget(solve_bar, setting),
     hint="Spend the budget on the threshold first, then look for the best strength.",
@@ -563,7 +564,7 @@ def my_envelope(y):
 
 
 # %%
-show.check(
+course.check(
     my_envelope(windowed + 0.1),
     envelope(windowed + 0.1),
     slips={"the frequency zero is doubled": envelope(windowed + 0.2)},

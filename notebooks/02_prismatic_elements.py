@@ -21,6 +21,7 @@
 
 # %%
 import functools
+import warnings
 
 import matplotlib.pyplot as plt
 from checks import nb02
@@ -28,15 +29,14 @@ from scipy.linalg import expm, norm
 from scipy.optimize import brentq
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.elements import prism
-from sbfemlib.elements.section import Section
-from sbfemlib.show import KHZ, MM
-from sbfemlib.show.lessons import modes, sketches
+from sbfemlib import course
+from sbfemlib.core import prism
+from sbfemlib.course import KHZ, MM, Section, modes, sketches
 
 steel = sb.Material(young=200e9, poisson=0.3, density=7850)  # the paper's Table 1
 h = 5e-3
 plate = sb.Plate(h, steel)
+warnings.filterwarnings("ignore", "degree=")  # We try degrees that are too low on purpose.
 
 
 def mismatch(a, b):
@@ -211,11 +211,11 @@ def lagrange(nodes, eta):
 # Why not space the nodes evenly? **Try** degree 12 with both kinds.
 
 # %%
-fig, ax = show.figure(height=2.6)
+fig, ax = course.figure(height=2.6)
 ax.set(xlim=(-1.02, 1.02), ylim=(-2, 2), xlabel="local coordinate η", ylabel="shape function")
-ax.plot([], [], color=show.GREEN, linewidth=2.5, label="one shape function")
-ax.plot([], [], color=show.GREY, linewidth=1, label="the others")
-ax.plot([], [], "o", color=show.BLACK, label="nodes")
+ax.plot([], [], color=course.GREEN, linewidth=2.5, label="one shape function")
+ax.plot([], [], color=course.GREY, linewidth=1, label="the others")
+ax.plot([], [], "o", color=course.BLACK, label="nodes")
 ax.legend(loc="lower center", ncols=3)
 
 
@@ -223,17 +223,17 @@ def draw_shape_functions(ax, degree, even):
     eta = np.linspace(-1, 1, 301)
     nodes = np.linspace(-1, 1, degree + 1) if even else lobatto_points(degree)
     N = lagrange(nodes, eta)[0]
-    ax.plot(eta, N, color=show.GREY, linewidth=1)
-    ax.plot(eta, N[:, degree // 2], color=show.GREEN, linewidth=2.5)
-    ax.plot(nodes, 0 * nodes, "o", color=show.BLACK)
+    ax.plot(eta, N, color=course.GREY, linewidth=1)
+    ax.plot(eta, N[:, degree // 2], color=course.GREEN, linewidth=2.5)
+    ax.plot(nodes, 0 * nodes, "o", color=course.BLACK)
     return f"Between the nodes, errors in their values grow up to {abs(N).sum(1).max():.1f}-fold."
 
 
-show.live(
+course.live(
     ax,
     draw_shape_functions,
-    degree=show.integer("Degree p", 1, 14, 4),
-    even=show.choice("Nodes", {"Gauss–Lobatto": False, "evenly spaced": True}),
+    degree=course.integer("Degree p", 1, 14, 4),
+    even=course.choice("Nodes", {"Gauss–Lobatto": False, "evenly spaced": True}),
 )
 
 # %% [markdown]
@@ -392,6 +392,23 @@ assert mismatch(coefficients, np.array(section.coefficients)) < 1e-12
 # of $\mathbf U$, and the lower halves as those of $\mathbf F$. Their order and scaling do not
 # matter.
 #
+# The paper solves this eigenproblem as it stands. We can halve its size, because the plate looks
+# the same from the left and from the right. The mirror $x \to -x$ reverses $u_x$ and $f_y$, and
+# leaves $f_x$ and $u_y$ as they are. So collect the first two kinds of entry in a column
+# $\mathbf a$, and the others in $\mathbf b$. The mirror also reverses every slope. Hence the slope
+# of $\mathbf a$ can depend only on $\mathbf b$, and the other way round, and only two blocks
+# $\mathbf P$ and $\mathbf Q$ of the sorted $\mathbf Z$ are not zero:
+#
+# $$
+# \mathbf a' = \mathbf P\mathbf b,\quad \mathbf b' = \mathbf Q\mathbf a,\qquad
+# \text{so a mode has}\qquad
+# \mathbf P\mathbf Q\,\mathbf a = \lambda^2\mathbf a,\quad \mathbf b = \mathbf Q\mathbf a/\lambda .
+# \tag{2.14a}
+# $$
+#
+# Each of the $m$ eigenvalues $\lambda^2$ stands for one pair $\pm\lambda$, and the root with the
+# negative real part goes right.
+#
 # We try it at $\omega = 2\pi\,(200\,000 - 250i)$/s, which is 200 kHz with about the window of
 # notebook 1, and list the five least damped modes.
 
@@ -407,19 +424,26 @@ def hamiltonian(coefficients, omega):
 
 def right_going_modes(coefficients, omega):
     """The exponents λ, and U and F. The scaled omega must have a negative imaginary part."""
-    exponents, vectors = np.linalg.eig(hamiltonian(coefficients, omega))
-    m = len(exponents) // 2
-    right = np.argsort(-exponents.real)[m:]  # the negative half, least damped first
-    return exponents[right], vectors[:m, right], vectors[m:, right]
+    Z, m = hamiltonian(coefficients, omega), len(coefficients[0])
+    u_x, u_y, f_x, f_y = np.r_[0:m:2], np.r_[1:m:2], np.r_[m : 2 * m : 2], np.r_[m + 1 : 2 * m : 2]
+    a, b = np.r_[u_x, f_y], np.r_[f_x, u_y]  # their places in the column (u, f)
+    P, Q = Z[np.ix_(a, b)], Z[np.ix_(b, a)]
+    squares, halves = np.linalg.eig(P @ Q)  # (2.14a)
+    lam, vectors = -np.sqrt(squares), np.zeros((2 * m, m), complex)
+    vectors[a], vectors[b] = halves, Q @ halves / lam
+    order = np.argsort(-lam.real)  # least damped first
+    return lam[order], vectors[:m, order], vectors[m:, order]
 
 
 # %%
 omega = 2 * np.pi * (200e3 - 250j) * h / c_T  # about the paper's window, scaled by (2.6)
 lam, U, F = right_going_modes(coefficients, omega)
 
+modes_of_Z = np.vstack([U, F])  # They solve the paper's eigenproblem of full size.
+assert mismatch(hamiltonian(coefficients, omega) @ modes_of_Z, modes_of_Z * lam) < 1e-9
 assert mismatch(lam, prism.modes(section.coefficients, omega)[0]) < 1e-9
 k = 1j * lam[:5] / h  # in rad/m
-show.table(
+course.table(
     ["Re k (rad/mm)", "wavelength (mm)", "falls to 1/e within (mm)"],
     zip(k.real * MM, 2 * np.pi / abs(k.real) / MM, -1 / k.imag / MM, strict=True),
 )
@@ -430,8 +454,8 @@ show.table(
 # the motion is symmetric or antisymmetric about the mid-plane, and the numbers count each kind. All
 # other modes are *evanescent*: they fade over millimetres, whatever their wavelength.
 #
-# **Where the library differs.** Since the exponents come in pairs, `prism.modes` finds $\lambda^2$
-# from a problem of half the size. The assertion shows that both ways agree.
+# The library's version of this notebook, under the same equation numbers, is
+# `sbfemlib/core/prism.py`.
 #
 # The first panel below shows the wavenumbers at a real frequency; those off the real axis are
 # evanescent. The second shows the speed $\omega/k$ of the propagating modes. **Try** raising the
@@ -439,18 +463,18 @@ show.table(
 # and halve the frequency. Which modes move when you change the degree?
 
 # %%
-fig, axes = show.figure(1, 2, height=3.2)
+fig, axes = course.figure(1, 2, height=3.2)
 axes[0].set(xlim=(-2.5, 2.5), ylim=(-2, 2), xlabel="Re k (rad/mm)", ylabel="Im k (rad/mm)")
-axes[0].axhline(0, color=show.GREY, linewidth=0.5)
+axes[0].axhline(0, color=course.GREY, linewidth=0.5)
 axes[1].set(xlim=(0, 800), ylim=(0, 12))
 modes.dispersion_curves(axes[1], {}, "phase_velocity")
-axes[0].plot([], [], "o", color=show.BLACK, markersize=4, label="right-going")
-axes[0].plot([], [], "o", color=show.GREY, markersize=4, fillstyle="none", label="left-going")
+axes[0].plot([], [], "o", color=course.BLACK, markersize=4, label="right-going")
+axes[0].plot([], [], "o", color=course.GREY, markersize=4, fillstyle="none", label="left-going")
 axes[0].legend(loc="upper left", handletextpad=0, borderaxespad=0.1)
 for name in "A0", "S0", "A1", "S1", "S2", "A2":
-    axes[1].plot([], [], color=show.mode_colour(name), label=name)
-axes[1].plot([], [], color=show.mode_colour("S3"), label="S3, …")
-axes[1].plot([], [], color=show.mode_colour("A3"), label="A3, …")
+    axes[1].plot([], [], color=course.mode_colour(name), label=name)
+axes[1].plot([], [], color=course.mode_colour("S3"), label="S3, …")
+axes[1].plot([], [], color=course.mode_colour("A3"), label="A3, …")
 axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
 MATERIALS = ["steel", "aluminium", "brass", "titanium"]
 
@@ -467,19 +491,19 @@ def draw_wavenumbers(axes, frequency, thickness, material, degree):
     named = sb.dispersion(chosen, frequency, degree)
     modes.wavenumbers(axes[0], 1j * exponents / thickness, named)
     modes.dispersion_curves(axes[1], curves_of(chosen, degree), "phase_velocity")
-    axes[1].axvline(frequency / KHZ, color=show.GREY, linewidth=1)
+    axes[1].axvline(frequency / KHZ, color=course.GREY, linewidth=1)
     for name, branch in named.items():
         axes[1].plot(frequency / KHZ, abs(branch.phase_velocity) / 1e3, "o", c=modes.colour(name))
     return f"Of {len(exponents)} right-going modes, these propagate: {', '.join(named)}."
 
 
-show.live(
+course.live(
     axes,
     draw_wavenumbers,
-    frequency=show.slider("Frequency", 20, 800, 200, unit="kHz", step=2),
-    thickness=show.slider("Thickness", 2, 10, 5, unit="mm"),
-    material=show.choice("Material", MATERIALS),
-    degree=show.integer("Degree p", 1, 8, 4),
+    frequency=course.slider("Frequency", 20, 800, 200, unit="kHz", step=2),
+    thickness=course.slider("Thickness", 2, 10, 5, unit="mm"),
+    material=course.choice("Material", MATERIALS),
+    degree=course.integer("Degree p", 1, 8, 4),
 )
 
 # %% [markdown]
@@ -550,13 +574,13 @@ plt.show()
 
 # %%
 degrees = np.arange(1, 9)
-fig, ax = show.figure(height=2.8)
+fig, ax = course.figure(height=2.8)
 for name in "S0", "A0":
     for f, line in (200e3, "o-"), (800e3, "s--"):
         found = np.array([sb.dispersion(plate, f, d)[name].wavenumber[0] for d in degrees])
         error = abs(found / rayleigh_lamb(name[0], f)[0] - 1)
         label = f"{name}, {f / KHZ:.0f} kHz"
-        ax.semilogy(degrees, error, line, color=show.mode_colour(name), label=label)
+        ax.semilogy(degrees, error, line, color=course.mode_colour(name), label=label)
         assert error[3] < (1e-6 if f == 200e3 else 1e-3)
         assert error[7] < 1e-8
 ax.set(xlabel="degree p", ylabel="relative error of k")
@@ -575,13 +599,13 @@ plt.show()
 # become at 1500 kHz?
 
 # %%
-fig, axes = show.figure(1, 2, height=2.5, width_ratios=[4, 1])
+fig, axes = course.figure(1, 2, height=2.5, width_ratios=[4, 1])
 axes[0].set(xlim=(-1, 51), ylim=(-7, 7), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
 axes[1].set(xlim=(-1.1, 1.1), ylim=(-0.5, 0.5), xlabel="u / its peak", ylabel="y / h")
 for line, label in ("k-", "$u_x$"), ("k--", "$u_y$"):
     axes[1].plot([], [], line, label=label)
 axes[1].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
-axes[1].axvline(0, color=show.GREY, linewidth=0.5)
+axes[1].axvline(0, color=course.GREY, linewidth=0.5)
 
 
 def draw_mode(axes, name, frequency, thickness, material, phase):
@@ -597,14 +621,14 @@ def draw_mode(axes, name, frequency, thickness, material, phase):
     )
 
 
-show.live(
+course.live(
     axes,
     draw_mode,
-    name=show.choice("Mode", ["S0", "A0", "A1", "S1", "S1b", "S2", "A2"], "A0"),
-    frequency=show.slider("Frequency", 20, 1500, 200, unit="kHz", step=5),
-    thickness=show.slider("Thickness", 2, 10, 5, unit="mm"),
-    material=show.choice("Material", MATERIALS),
-    phase=show.play(),
+    name=course.choice("Mode", ["S0", "A0", "A1", "S1", "S1b", "S2", "A2"], "A0"),
+    frequency=course.slider("Frequency", 20, 1500, 200, unit="kHz", step=5),
+    thickness=course.slider("Thickness", 2, 10, 5, unit="mm"),
+    material=course.choice("Material", MATERIALS),
+    phase=course.play(),
 )
 
 # %% [markdown]
@@ -720,7 +744,7 @@ for length in np.array([1e-3, 3e-3, 10e-3, 2.0, 100.0]) / h:
     finite = np.isfinite(u_end).all()
     naive = mismatch(-f_end @ np.linalg.pinv(u_end), S_inf) if finite else "overflow"
     rows.append([f"{length * h / MM:g}", 2 * m, mismatch(joined, S_inf), naive])
-show.table(["length (mm)", "unknowns", "error, modes", "error, transfer matrix"], rows)
+course.table(["length (mm)", "unknowns", "error, modes", "error, transfer matrix"], rows)
 
 # %% [markdown]
 # The transfer matrix holds the evanescent modes as *growing* exponentials, which drown the
@@ -737,10 +761,10 @@ amplitudes = np.linalg.solve(U, np.linalg.solve(S_inf, force))
 x = np.linspace(0, 50e-3, 200)
 sizes = abs(amplitudes * np.linalg.norm(U, axis=0) * np.exp(np.outer(x / h, lam)))
 sizes /= sizes[0, 1]
-fig, ax = show.figure(height=2.8)
-ax.semilogy(x / MM, sizes[:, 2:], color=show.GREY, linewidth=1)[0].set_label("evanescent")
+fig, ax = course.figure(height=2.8)
+ax.semilogy(x / MM, sizes[:, 2:], color=course.GREY, linewidth=1)[0].set_label("evanescent")
 for column, name in enumerate(["S0", "A0"]):
-    ax.semilogy(x / MM, sizes[:, column], color=show.mode_colour(name), label=name, linewidth=2)
+    ax.semilogy(x / MM, sizes[:, column], color=course.mode_colour(name), label=name, linewidth=2)
 ax.set(
     xlim=(0, 50),
     ylim=(1e-5, 10),
@@ -765,7 +789,7 @@ plt.show()
 cut_on = None
 
 # %%
-show.check(
+course.check(
     cut_on,
     nb02.cut_on(plate),
     slips=nb02.cut_on_slips(plate),
@@ -794,7 +818,7 @@ show.check(
 group_velocity = None
 
 # %%
-show.check(
+course.check(
     group_velocity,
     nb02.group_velocity(plate, "S0"),
     slips=nb02.group_velocity_slips(plate),
@@ -826,7 +850,7 @@ def join(left, right):
 
 
 # %%
-show.check(
+course.check(
     join(finite_stiffness(lam, U, F, 3.0), finite_stiffness(lam, U, F, 40.0)),
     finite_stiffness(lam, U, F, 43.0),
     rtol=1e-8,
@@ -860,7 +884,7 @@ show.check(
 backward_frequency = None
 
 # %%
-show.check_that(
+course.check_that(
     backward_frequency,
     lambda frequency: nb02.backward(plate, frequency),
     hint="The dashed curve covers a narrow band; curves['S1b'] has its numbers.",
@@ -890,7 +914,7 @@ show.check_that(
 wavelengths = None
 
 # %%
-show.check(
+course.check(
     wavelengths,
     lambda: nb02.clad_wavelengths(steel),
     digits=3,

@@ -28,12 +28,10 @@ from scipy.optimize import brentq
 from threadpoolctl import threadpool_limits
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.basics.spectral import chain_nodes
-from sbfemlib.elements import coefficients as library_coefficients
-from sbfemlib.elements import polygon
-from sbfemlib.show import KHZ, MM
-from sbfemlib.show.lessons import polygons, sketches, toolbox
+from sbfemlib import course
+from sbfemlib.core import polygon
+from sbfemlib.core.prism import chain_nodes
+from sbfemlib.course import KHZ, MM, polygons, sketches, toolbox
 
 threadpool_limits(1, "blas")  # threads only slow down matrices this small
 nb2 = toolbox.load("02_prismatic_elements.ipynb")
@@ -85,7 +83,6 @@ def mismatch(a, b):
 # %%
 # Toolbox: imports
 import numpy as np
-from scipy.linalg import schur
 
 
 # %%
@@ -201,7 +198,7 @@ coefficients = polygon_coefficients(corners, D, 4)
 E0, E1, E2, M0 = coefficients
 n = len(E0)
 
-in_library = library_coefficients.polygon_coefficients(corners, D, 1.0, 4)
+in_library = polygon.polygon_coefficients(corners, D, 1.0, 4)
 assert mismatch(coefficients, np.array(in_library)) < 1e-12
 
 # %% [markdown]
@@ -258,29 +255,11 @@ assert mismatch(coefficients, np.array(in_library)) < 1e-12
 #
 # There is no minus as in (2.16), because the boundary is the outer end.
 #
-# Equation (3.8) does not change if we mix the kept modes with each other. It needs only the space
-# that they span, an *invariant subspace* of $\mathbf Z$. The paper spans it by eigenvectors. These
-# can be nearly parallel, which costs a short crack half of its digits. So we take the *ordered
-# Schur decomposition* (Laub, 1979), a real orthonormal basis in which $\mathbf Z$ is block
-# triangular. `scipy.linalg.schur` returns that basis second, and `sort=lambda re, im: re > 0.01`
-# brings the kept exponents to the front (and adds their count as a third result). The first
-# $n - 2$ basis vectors then span their modes, and take the place of the eigenvectors.
-
-
-# %%
-# Toolbox: the static stiffness
-def static_stiffness(coefficients):
-    """K of (3.8)."""
-    n = len(coefficients[0])
-    _, basis, kept = schur(hamiltonian(coefficients, 0), sort=lambda real, imag: real > 0.01)
-    U, F = basis[:n, :kept], basis[n:, :kept]
-    U0 = np.tile(np.eye(2), (n // 2, 1))
-    return np.hstack([F, 0 * U0]) @ np.linalg.inv(np.hstack([U, U0]))
-
-
-# %% [markdown]
-# The same $\mathbf K$ has a second description, which we will need for the inertia. Each mode keeps
-# its shape along $\xi$, so $\mathbf f = \mathbf K\mathbf u$ holds on *every* ring: in two
+# That is the paper's way, and Exercise 3 has you try it. Its eigenvectors can be nearly parallel,
+# which costs a short crack half of its digits. So we look for a way that needs none.
+#
+# The same $\mathbf K$ has a second description, which we will also need for the inertia. Each mode
+# keeps its shape along $\xi$, so $\mathbf f = \mathbf K\mathbf u$ holds on *every* ring: in two
 # dimensions, a shrunk copy of a body is just as stiff. Insert this into both halves of (3.7), with
 # $\mathbf G = \mathbf E_0^{-1}$. The first gives $\xi\partial_\xi\mathbf u$, and the second then
 # holds for all $\mathbf u$ only if $\mathbf K$ obeys a quadratic equation:
@@ -295,6 +274,84 @@ def static_stiffness(coefficients):
 # (3.8) is the one that is finite at the centre; it is a symmetric matrix. By the left equation, the
 # $n$ kept exponents are the eigenvalues of $\mathbf G(\mathbf K - \mathbf E_1^{\mathsf T})$, and
 # their modes' displacements are its eigenvectors.
+#
+# ## The stiffness by doubling a ring
+#
+# A polygon is a thin band round its boundary, with a shrunk copy of that band inside, and another
+# inside that. All copies are equally stiff. So if we know one band, we can join two and have one of
+# twice the width. Ten such steps make 1024 bands, whose hole is too small to matter. This is called
+# *cyclic reduction*, and it takes three steps.
+#
+# **Step 1: hold the translations.** We will hold the hole fixed. The polygon forgets that quickly,
+# as its modes die away towards the centre. Only the translations do not die away. So we first tie
+# them to a spring $\mathbf K_s$, which moves their exponent from 0 to 1. Inserting
+# $\mathbf K + \mathbf K_s$ into (3.9) shows that it solves the same equation with a new
+# $\mathbf E_2$:
+#
+# $$
+# \begin{gathered}
+# \mathbf K_s = \mathbf E_0\mathbf H,\qquad
+# \mathbf H = \mathbf U_0\,(\mathbf U_0^{\mathsf T}\mathbf E_0\mathbf U_0)^{-1}\,
+# \mathbf U_0^{\mathsf T}\mathbf E_0,\\
+# \mathbf E_2 \leftarrow \mathbf E_2 + \mathbf K_s - \mathbf E_1\mathbf H
+# -(\mathbf E_1\mathbf H)^{\mathsf T}.
+# \end{gathered} \tag{3.9a}
+# $$
+#
+# **Step 2: one band.** Let it have the width $2/\gamma$ in $\ln\xi$, and the displacements
+# $\mathbf u_o$ on its outer ring and $\mathbf u_i$ on its inner one. In the virtual work above
+# (3.7), put their mean for $\mathbf u$, and $\gamma(\mathbf u_o - \mathbf u_i)/2$ for
+# $\xi\partial_\xi\mathbf u$. That is a linear finite element, and its stiffness has the blocks
+#
+# $$
+# \begin{aligned}
+# \mathbf K_{oo},\ \mathbf K_{ii} &= \frac{\mathbf E_2}{2\gamma} + \frac{\gamma\mathbf E_0}2
+# \pm\frac{\mathbf E_1 + \mathbf E_1^{\mathsf T}}2,\\
+# \mathbf K_{io} = \mathbf K_{oi}^{\mathsf T} &= \frac{\mathbf E_2}{2\gamma}
+# -\frac{\gamma\mathbf E_0}2 + \frac{\mathbf E_1 - \mathbf E_1^{\mathsf T}}2 .
+# \end{aligned} \tag{3.9b}
+# $$
+#
+# This looks crude, but it costs no accuracy. Across the band a mode falls by the factor
+# $(\gamma - \lambda)/(\gamma + \lambda)$ in the place of $e^{-2\lambda/\gamma}$, yet it keeps its
+# $\mathbf U$ and $\mathbf F$, and by (3.8) only those decide $\mathbf K$. Any $\gamma > 0$ will
+# do. One amid the exponents, such as 8, needs the fewest steps.
+#
+# **Step 3: double it.** Put a copy into the band's hole. The ring where they meet has the stiffness
+# $\mathbf K_j = \mathbf K_{ii} + \mathbf K_{oo}$ and bears no load, so we eliminate it, as
+# Exercise 3 of notebook 2 did with two prisms. With the old blocks on every right side,
+#
+# $$
+# \begin{gathered}
+# \mathbf K_{oo} \leftarrow \mathbf K_{oo} - \mathbf K_{oi}\mathbf K_j^{-1}\mathbf K_{io},\qquad
+# \mathbf K_{ii} \leftarrow \mathbf K_{ii} - \mathbf K_{io}\mathbf K_j^{-1}\mathbf K_{oi},\\
+# \mathbf K_{io} \leftarrow -\mathbf K_{io}\mathbf K_j^{-1}\mathbf K_{io} .
+# \end{gathered} \tag{3.9c}
+# $$
+#
+# Repeat this until $\mathbf K_{io}$, by which the boundary feels the hole, has vanished. Then
+# $\mathbf K = \mathbf K_{oo} - \mathbf K_s$.
+
+
+# %%
+# Toolbox: the static stiffness
+def static_stiffness(coefficients, gamma=8.0):
+    """K of (3.9), by doubling a ring."""
+    E0, E1, E2, _ = coefficients
+    U0 = np.tile(np.eye(2), (len(E0) // 2, 1))
+    H = U0 @ np.linalg.solve(U0.T @ E0 @ U0, U0.T @ E0)  # (3.9a)
+    spring = E0 @ H
+    E2 = E2 + spring - E1 @ H - (E1 @ H).T
+    hoop, radial = E2 / (2 * gamma), gamma * E0 / 2  # (3.9b)
+    K_oo, K_ii = hoop + radial + (E1 + E1.T) / 2, hoop + radial - (E1 + E1.T) / 2
+    K_io = hoop - radial + (E1 - E1.T) / 2
+    for _ in range(30):
+        joint = np.linalg.inv(K_ii + K_oo)  # (3.9c)
+        K_oo, K_ii = K_oo - K_io.T @ joint @ K_io, K_ii - K_io @ joint @ K_io.T
+        K_io = -K_io @ joint @ K_io
+        if abs(K_io).max() < 1e-9:
+            return K_oo - spring
+    raise ValueError("The doubling does not converge: is the polygon a valid one?")
 
 
 # %%
@@ -319,9 +376,7 @@ print("Smallest exponents:", abs(radial_modes(coefficients, K)[0][:10]).round(4)
 # coarse mesh will do: a square with the tip in its middle and eight equal elements of degree 4
 # gives ½ to five digits.
 #
-# **Where the library differs.** JAX cannot order a Schur decomposition, so the library takes the
-# stiffness of a thin ring and doubles the ring until its hole is gone (*cyclic reduction*). The
-# *matrix sign iteration* of Exercise 3 is another way that needs only inverses.
+# The library does the same, under the same equation numbers, in `sbfemlib/core/polygon.py`.
 #
 # ## The singularity is an eigenvalue
 #
@@ -370,12 +425,12 @@ for angle in np.radians([270, 315, 359.99]):
     exact = [williams(angle, -1), williams(angle, +1)]
     np.testing.assert_allclose(corner(angle, 4)[1][:2], exact, atol=1e-4)
 
-fig, axes = show.figure(1, 2, height=3.2, width_ratios=[1, 2])
+fig, axes = course.figure(1, 2, height=3.2, width_ratios=[1, 2])
 axes[0].set(xlim=(-5.5, 5.5), ylim=(-5.5, 5.5), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-axes[1].axhspan(0, 1, color=show.GREY, alpha=0.15, label="singular stress")
+axes[1].axhspan(0, 1, color=course.GREY, alpha=0.15, label="singular stress")
 for sign, line, label in (-1, "k-", "Williams, opening"), (+1, "k--", "Williams, sliding"):
     axes[1].plot(np.degrees(angles), [williams(a, sign) for a in angles], line, label=label)
-axes[1].plot([], [], "o", color=show.GREEN, label="polygon")
+axes[1].plot([], [], "o", color=course.GREEN, label="polygon")
 axes[1].set(xlim=(176, 364), ylim=(0.4, 2.1), xlabel="angle of material θ (°)", ylabel="exponent λ")
 axes[1].legend(loc="upper center", ncols=2)
 
@@ -383,15 +438,15 @@ axes[1].legend(loc="upper center", ncols=2)
 def draw_corner(axes, angle, degree):
     fan, lam = corner(angle, degree)
     polygons.web(axes[0], polygons.undeformed(fan) * h / MM, degree)
-    axes[1].plot(np.full(3, np.degrees(angle)), lam[:3], "o", color=show.GREEN, markersize=8)
+    axes[1].plot(np.full(3, np.degrees(angle)), lam[:3], "o", color=course.GREEN, markersize=8)
     return f"Smallest exponent {lam[0]:.6f}; Williams gives {williams(angle, -1):.6f}."
 
 
-show.live(
+course.live(
     axes,
     draw_corner,
-    angle=show.slider("Corner angle", 181, 360, 270, unit="°"),
-    degree=show.integer("Degree p", 1, 6, 4),
+    angle=course.slider("Corner angle", 181, 360, 270, unit="°"),
+    degree=course.integer("Degree p", 1, 6, 4),
 )
 
 # %% [markdown]
@@ -466,7 +521,7 @@ for a in 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6:
     handbook = np.polyval([30.39, -21.72, 10.55, -0.231, 1.12], a)
     rows.append([a * h / MM, beta, handbook, f"{beta / handbook - 1:+.2%}"])
     assert abs(beta / handbook - 1) < 0.01
-show.table(["crack length (mm)", "β, one polygon", "β, handbook", "difference"], rows)
+course.table(["crack length (mm)", "β, one polygon", "β, handbook", "difference"], rows)
 
 # %% [markdown]
 # One element agrees with the handbook to better than 1 %, and the handbook's formula is itself only
@@ -477,12 +532,12 @@ show.table(["crack length (mm)", "β, one polygon", "β, handbook", "difference"
 # tip do they suffice? What happens to $\lambda$ as the tip nears the top face, and why?
 
 # %%
-fig, axes = show.figure(1, 2, height=3.1, width_ratios=[3, 2])
+fig, axes = course.figure(1, 2, height=3.1, width_ratios=[3, 2])
 axes[0].set(xlim=(-6.5, 6.5), ylim=(-3.6, 3.6), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
 axes[1].set(
     xlim=(0, 1), ylim=(0, 1.15), xlabel="distance from tip / a", ylabel="gap / gap at mouth"
 )
-axes[1].plot([], [], color=show.PINK, label="all modes")
+axes[1].plot([], [], color=course.PINK, label="all modes")
 axes[1].plot([], [], "k--", label="λ = ½ only")
 axes[1].legend(loc="lower right")
 
@@ -502,18 +557,18 @@ def draw_crack(axes, tip_x, tip_y, degree):
     xi = np.linspace(0, 1, 40) ** 2
     whole, root = displacement(xi), displacement(xi, slice(2, 4))
     gap, root_gap = (np.linalg.norm(v[:, 0] - v[:, -1], axis=1) for v in (whole, root))
-    axes[1].plot(xi, gap / gap[-1], color=show.PINK, linewidth=2.5)
+    axes[1].plot(xi, gap / gap[-1], color=course.PINK, linewidth=2.5)
     axes[1].plot(xi, root_gap / gap[-1], "k--")
     length = np.linalg.norm(block[0]) * h / MM
     return f"a = {length:.2f} mm, β = {beta:.4f}, λ = {lam[2].real:.4f}, from {len(lam)} unknowns"
 
 
-show.live(
+course.live(
     axes,
     draw_crack,
-    tip_x=show.slider("tip_x", -1.5, 1.5, 0, unit="mm", step=0.05),
-    tip_y=show.slider("tip_y", -2.25, 2.5, -0.5, unit="mm", step=0.05),
-    degree=show.integer("Degree p", 1, 6, 4),
+    tip_x=course.slider("tip_x", -1.5, 1.5, 0, unit="mm", step=0.05),
+    tip_y=course.slider("tip_y", -2.25, 2.5, -0.5, unit="mm", step=0.05),
+    degree=course.integer("Degree p", 1, 6, 4),
 )
 
 # %% [markdown]
@@ -542,8 +597,8 @@ def work(corners, degree):
     return force @ pinvh(K, rtol=1e-9) @ force
 
 
-fig, ax = show.figure(height=3)
-for length, colour in (2.5e-3, show.GREEN), (0.25e-3, show.BLACK):
+fig, ax = course.figure(height=3)
+for length, colour in (2.5e-3, course.GREEN), (0.25e-3, course.BLACK):
     block = cracked_block(0, length / h - 0.5)
     uncracked = 2 / E_prime  # the block's area is 2
     extra = np.array([work(block, degree) for degree in (*degrees, 8)]) - uncracked
@@ -696,10 +751,10 @@ for length in lengths:
         errors[name].append(mismatch(solver(A1, short[3]), reference))
 assert max(errors["doubling"]) < 1e-10 < 1e-4 < max(errors["eigenvectors"])
 
-fig, ax = show.figure(height=2.8)
+fig, ax = course.figure(height=2.8)
 for name, line in zip(solvers, ["o-", "s-"], strict=True):
     ax.loglog(lengths / MM, errors[name], line, label=name)
-ax.axvline(0.25, color=show.GREY, linestyle=":", label="the paper's shortest crack")
+ax.axvline(0.25, color=course.GREY, linestyle=":", label="the paper's shortest crack")
 ax.set_xticks([0.1, 0.25, 0.5, 1, 2.5], ["0.1", "0.25", "0.5", "1", "2.5"])
 ax.set(xlabel="crack length (mm)", ylabel="relative error of M")
 ax.legend(loc="center")
@@ -874,7 +929,7 @@ for order in range(4):
     errors.append(mismatch(np.linalg.inv(S)[np.ix_(ends, ends)] @ push, exact))
 assert errors[0] > 10 * errors[1] > 100 * errors[2]
 assert errors[3] < 1e-4
-show.table(["order", "difference from the prism at 350 kHz"], enumerate(errors))
+course.table(["order", "difference from the prism at 350 kHz"], enumerate(errors))
 
 # %% [markdown]
 # Two unrelated elements agree, until only the error of the polynomials is left.
@@ -883,11 +938,11 @@ show.table(["order", "difference from the prism at 350 kHz"], enumerate(errors))
 # the pulse's band need? Does a deeper crack need more?
 
 # %%
-fig, ax = show.figure(height=3)
+fig, ax = course.figure(height=3)
 ax.set(xscale="log", yscale="log", xlim=(50, 3000), ylim=(1e-14, 10))
 ax.set(xlabel="frequency (kHz)", ylabel="relative error of S")
 ax.set_xticks([50, 100, 200, 500, 1000, 2000], ["50", "100", "200", "500", "1000", "2000"])
-ax.axvspan(50, 350, color=show.GREY, alpha=0.15, label="band of the 200 kHz pulse")
+ax.axvspan(50, 350, color=course.GREY, alpha=0.15, label="band of the 200 kHz pulse")
 ax.legend(loc="upper left")
 
 
@@ -902,15 +957,15 @@ def draw_fraction(ax, order, tip_y):
         return mismatch(S, full)
 
     frequencies = np.geomspace(50e3, 3e6, 25)
-    ax.plot(frequencies / KHZ, [error(f) for f in frequencies], "o-", color=show.GREEN)
+    ax.plot(frequencies / KHZ, [error(f) for f in frequencies], "o-", color=course.GREEN)
     return f"At 350 kHz the error is {error(350e3):.0e}."
 
 
-show.live(
+course.live(
     ax,
     draw_fraction,
-    order=show.integer("Order of the fraction", 0, 4, 1),
-    tip_y=show.slider("tip_y", -2.25, 1.5, 0, unit="mm", step=0.05),
+    order=course.integer("Order of the fraction", 0, 4, 1),
+    tip_y=course.slider("tip_y", -2.25, 1.5, 0, unit="mm", step=0.05),
 )
 
 # %% [markdown]
@@ -936,7 +991,7 @@ show.live(
 pit_exponent = None
 
 # %%
-show.check(
+course.check(
     pit_exponent,
     nb03.pit_exponent(depth=1.0, flank=2.5),
     slips=nb03.pit_slips(depth=1.0, flank=2.5),
@@ -965,7 +1020,7 @@ beta_from_energy = None
 
 # %%
 from_modes = pull(cracked_block(0, -0.2), 4)[2]
-show.check(
+course.check(
     beta_from_energy,
     from_modes,
     slips=nb03.energy_slips(from_modes),
@@ -986,49 +1041,39 @@ show.check(
 #
 # </details>
 #
-# ### Exercise 3: the stiffness by the sign iteration
-# The iteration $\mathbf Z \leftarrow (\mathbf Z + \mathbf Z^{-1})/2$ keeps the eigenvectors of a
-# matrix, and drives each eigenvalue to $\pm1$, the sign of its real part. Its limit is called
-# $\operatorname{sign}\mathbf Z$. Use it in the place of `schur` to compute $\mathbf K$.
-#
-# 1. Our $\mathbf Z$ has zero eigenvalues, and so no inverse. Start from
-#    $\mathbf Z - \tfrac14\mathbf I$.
-# 2. What does $\mathbf I + \operatorname{sign}(\mathbf Z - \tfrac14\mathbf I)$ do to a mode that we
-#    keep, and to one that we do not? So what do its columns span?
-# 3. Use these columns in (3.8). There are more of them than needed, so take `np.linalg.pinv`.
+# ### Exercise 3: the paper's way
+# Compute $\mathbf K$ from the eigenvectors of `hamiltonian(coefficients, 0)`, by (3.8).
 
 
 # %%
-def stiffness_by_sign(coefficients):
+def stiffness_by_eigenvectors(coefficients):
     return None
 
 
 # %%
-show.check(
-    stiffness_by_sign(coefficients),
+course.check(
+    stiffness_by_eigenvectors(coefficients),
     K,
     rtol=1e-6,
-    hint="A large eigenvalue is only halved in each step, so allow about 20 steps.",
+    hint="Keep the modes with Re λ > 0.01, and add the two translations as columns.",
 )
 
 # %% [markdown]
 # <details><summary>Worked solution</summary>
 #
-# The iteration is Newton's method for $z^2 = 1$, on all eigenvalues at once. No corner with free
-# faces has an exponent between 0 and ½, so the shift sends just the zeros to the negative side. The
-# sum with $\mathbf I$ then doubles the modes with $\operatorname{Re}\lambda > 0$ and removes all
-# others. The library does not shift; it holds the translations with a spring, and takes the spring
-# out afterwards.
+# The eigenvectors are complex, but they come in conjugate pairs, so $\mathbf K$ is real. For our
+# deep crack both ways agree. The last line shows how many digits a crack of 0.25 mm loses.
 #
 # ```python
-# def stiffness_by_sign(coefficients):
-#     n = len(coefficients[0])
-#     sign = hamiltonian(coefficients, 0) - np.eye(2 * n) / 4
-#     for _ in range(20):
-#         sign = (sign + np.linalg.inv(sign)) / 2
-#     U, F = np.split(np.eye(2 * n) + sign, 2)
-#     U0 = np.tile(np.eye(2), (n // 2, 1))
-#     return np.hstack([F, 0 * U0]) @ np.linalg.pinv(np.hstack([U, U0]))
+# def stiffness_by_eigenvectors(coefficients):
+#     lam, vectors = np.linalg.eig(hamiltonian(coefficients, 0))
+#     U, F = np.split(vectors[:, lam.real > 0.01], 2)
+#     U0 = np.tile(np.eye(2), (len(U) // 2, 1))
+#     return (np.hstack([F, 0 * U0]) @ np.linalg.inv(np.hstack([U, U0]))).real
+#
+#
+# shallow = polygon_coefficients(cracked_block(0, -0.45), D, 4)
+# print(mismatch(stiffness_by_eigenvectors(shallow), static_stiffness(shallow)))
 # ```
 #
 # </details>
@@ -1042,7 +1087,7 @@ show.check(
 notched = None
 
 # %%
-show.check_that(
+course.check_that(
     notched,
     lambda corners: nb03.notch(corners, D),
     hint="Go through the three rules. The notch's flanks need no elements.",
@@ -1081,13 +1126,8 @@ show.check_that(
 #   corner.
 # - Tada, Paris and Irwin (2000), *The Stress Analysis of Cracks Handbook*. Stress intensity factors
 #   to test against.
-# - Laub (1979), *A Schur method for solving algebraic Riccati equations*. Why Schur vectors are
-#   better than eigenvectors.
 # - Smith (1968), [*Matrix equation XA + BX = C*](https://doi.org/10.1137/0116017). The doubling
 #   iteration.
-# - Higham (2008),
-#   [*Functions of Matrices: Theory and Computation*](https://doi.org/10.1137/1.9780898717778). The
-#   matrix sign function and its iterations.
 # - Bulling et al. (preprint), [*Defect reconstruction in a 2D semi-analytical waveguide model via
 #   derivative-based
 #   optimization*](https://deepai.org/publication/defect-reconstruction-in-a-2d-semi-analytical-waveguide-model-via-derivative-based-optimization).

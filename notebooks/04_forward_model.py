@@ -34,12 +34,11 @@ from scipy.interpolate import BarycentricInterpolator
 from threadpoolctl import threadpool_limits
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.basics.spectral import chain_nodes
-from sbfemlib.basics.window import envelope
-from sbfemlib.elements import prism
-from sbfemlib.show import KHZ, MM, US, geometry
-from sbfemlib.show.lessons import echoes, sketches, toolbox, waves
+from sbfemlib import course
+from sbfemlib.core import prism
+from sbfemlib.core.objective import envelope
+from sbfemlib.core.prism import chain_nodes
+from sbfemlib.course import KHZ, MM, US, echoes, sketches, toolbox, waves
 
 threadpool_limits(1, "blas")  # threads only slow down matrices this small
 
@@ -321,7 +320,7 @@ our_seconds = perf_counter() - start
 S, _ = system(2 * np.pi * (200e3 - 250j) * h / c_T, squeeze)
 assert mismatch(S, S.T) < 1e-8  # reciprocity
 
-fig, axes = show.figure(1, 2, height=3.0, width_ratios=[1, 2])
+fig, axes = course.figure(1, 2, height=3.0, width_ratios=[1, 2])
 image = axes[0].imshow(np.log10(np.where(S == 0, np.nan, abs(S))), vmin=-3, vmax=1)
 fig.colorbar(image, label="$\\log_{10}$ of an entry's size", extend="min")
 middles = m * np.arange(0.5, 5)
@@ -338,8 +337,9 @@ plt.show()
 # just 1 Pa. The model is linear: the signal scales with the load, and the crack's faces may pass
 # through each other.
 #
-# That is the whole forward model, and the library has computed none of it. Now it may check the
-# result. So may the file, which comes from an unrelated finite-element code.
+# That is the whole forward model, and the library has computed none of it. Its own version is
+# `sbfemlib/core/assembly.py`, which `model.plain_signal` runs. Now it may check our result. So may
+# the file, which comes from an unrelated finite-element code.
 
 # %%
 models = {name: sb.paper_model(name) for name in ("crack", "delamination", "corrosion")}
@@ -364,10 +364,10 @@ assert max(from_library, from_file) < 3e-4
 
 # %%
 examples = {"crack": [1.5, 1.9, 1.7], "delamination": [1.5, 2.0], "corrosion": [1.5, 1.1, 2.0]}
-fig, axes = show.figure(3, height=6.0)
+fig, axes = course.figure(3, height=6.0)
 for ax, (name, model) in zip(axes, models.items(), strict=True):
     model.plot(ax, q=examples[name], elements=True)
-geometry.element_legend(axes[-1])
+course.element_legend(axes[-1])
 plt.show()
 
 # %% [markdown]
@@ -386,7 +386,7 @@ for (name, model), in_paper in zip(models.items(), (180, 226, 210), strict=True)
     text = "; ".join(f"{parameter} {low:g} … {high:g}" for parameter, (low, high) in ranges)
     unknowns = model.geometry.mesh.size + 3 * 2 * len(model.section.y)  # and three cross-sections
     rows.append([name, model.excitation, text, unknowns, in_paper])
-show.table(["defect", "source", "q: ranges in mm", "unknowns", "in the paper"], rows)
+course.table(["defect", "source", "q: ranges in mm", "unknowns", "in the paper"], rows)
 
 # %% [markdown]
 # **Where we differ from the paper.** Its text leaves open the source's width, the sensor's place,
@@ -442,7 +442,7 @@ for name, out in itertools.product(models, speed):
 assert heights["delamination", "A0", "S0"] < 1e-3 * heights["delamination", "A0", "A0"]
 assert heights["crack", "S0", "A0"] > 2 * heights["crack", "S0", "S0"]
 trips = list(itertools.product(speed, speed))
-show.table(
+course.table(
     ["echo / direct pulse", *(f"{out} → {back}" for out, back in trips)],
     [[name, *(f"{heights[name, *trip]:.3f}" for trip in trips)] for name in models],
 )
@@ -481,17 +481,17 @@ def draw_signal(axes, defect, excitation, position, tip_x, tip_y, split, length,
 
 
 only = {name: {"defect": name} for name in models}
-show.live(
+course.live(
     axes,
     draw_signal,
-    defect=show.choice("Defect", list(models)),
-    excitation=show.choice("Excitation", ["S0", "A0"]),
-    position=show.slider("Position", 200, 2200, 900, unit="mm"),
-    tip_x=show.slider("tip_x", -0.5, 0.5, 0.2, unit="mm", step=0.05, when=only["crack"]),
-    tip_y=show.slider("tip_y", -2.25, 0, -0.9, unit="mm", step=0.05, when=only["crack"]),
-    split=show.slider("Length", 2.5, 7.5, 5, unit="mm", when=only["delamination"]),
-    length=show.slider("Length", 7.5, 57.5, 24, unit="mm", step=0.5, when=only["corrosion"]),
-    depth=show.slider("Depth", 0.25, 1, 0.7, unit="mm", when=only["corrosion"]),
+    defect=course.choice("Defect", list(models)),
+    excitation=course.choice("Excitation", ["S0", "A0"]),
+    position=course.slider("Position", 200, 2200, 900, unit="mm"),
+    tip_x=course.slider("tip_x", -0.5, 0.5, 0.2, unit="mm", step=0.05, when=only["crack"]),
+    tip_y=course.slider("tip_y", -2.25, 0, -0.9, unit="mm", step=0.05, when=only["crack"]),
+    split=course.slider("Length", 2.5, 7.5, 5, unit="mm", when=only["delamination"]),
+    length=course.slider("Length", 7.5, 57.5, 24, unit="mm", step=0.5, when=only["corrosion"]),
+    depth=course.slider("Depth", 0.25, 1, 0.7, unit="mm", when=only["corrosion"]),
 )
 
 # %% [markdown]
@@ -532,7 +532,7 @@ line = transform[:, abs(f - 200e3).argmin()]
 assert abs(k[(line * (k > 0)).argmax()] - wavenumber["S0"]) < 5  # what goes right is S0
 assert abs(k[(line * (k < 0)).argmax()] + wavenumber["A0"]) < 5  # most of what returns is A0
 
-fig, axes = show.figure(1, 2, height=3.6)
+fig, axes = course.figure(1, 2, height=3.6)
 waves.b_scan(axes[0], x_scan, t_scan, scan)
 waves.frequency_wavenumber(axes[1], k, f, transform, sb.dispersion(crack.plate, f[::3], degree=4))
 plt.show()
@@ -550,7 +550,7 @@ plt.show()
 # towards every tip and corner.
 
 # %%
-fig, axes = show.figure(3, height=5.0)
+fig, axes = course.figure(3, height=5.0)
 spans = {"crack": (160, 245), "delamination": (315, 400), "corrosion": (180, 275)}
 for ax, (name, model) in zip(axes, models.items(), strict=True):
     data = sb.read_signal(f"data/{name}.csv")
@@ -578,7 +578,7 @@ for name in models if PAPER_SIZED else ["crack"]:
     changes = [mismatch(model.signal(q), finer.signal(q)) for q in extremes]
     assert max(changes) < 1e-3
     rows.append([name, *(f"{change:.3%}" for change in changes)])
-show.table(["degree 4 against 5", "smallest", "largest"], rows)
+course.table(["degree 4 against 5", "smallest", "largest"], rows)
 
 # %% [markdown]
 # ## Why the slider can keep up
@@ -623,8 +623,10 @@ stiffnesses = {
     ),
 }
 counts, errors = [4, 6, 8, 12, 16, 24, 32], {}
-fig, axes = show.figure(1, 2, height=3.0)
-for (label, stiffness), colour in zip(stiffnesses.items(), (show.GREEN, show.BLACK), strict=True):
+fig, axes = course.figure(1, 2, height=3.0)
+for (label, stiffness), colour in zip(
+    stiffnesses.items(), (course.GREEN, course.BLACK), strict=True
+):
     exact = np.array([stiffness(omega) for omega in band[::3]])
     errors[label] = []
     for count in counts:
@@ -674,7 +676,7 @@ for name, model in models.items():
     solved = f"{len(model.fast_path.nodes)} of {len(window.omega)}"
     rows.append([name, solved, *(f"{1e3 * each:.3g}" for each in seconds)])
 rows.append(["crack, our loop", "all", *[f"{1e3 * our_seconds:.0f}"] * 2])
-show.table(["", "frequencies solved", "a new shape (ms)", "a new position (ms)"], rows)
+course.table(["", "frequencies solved", "a new shape (ms)", "a new position (ms)"], rows)
 
 # %% [markdown]
 # The times are those of the machine that ran this notebook. Nothing is tabulated in advance, so the
@@ -690,7 +692,7 @@ show.table(["", "frequencies solved", "a new shape (ms)", "a new position (ms)"]
 push = None
 
 # %%
-show.check_that(
+course.check_that(
     push,
     lambda g: nb04.pushes_down(g, response, set_up("crack", "A0"), q_true["crack"]),
     hint="Start from `squeeze`. Which of its entries acts on the bottom face?",
@@ -720,7 +722,7 @@ snippet = envelope(sb.read_signal("data/crack.csv").values)[271:600]
 crack_position = None
 
 # %%
-show.check(
+course.check(
     crack_position,
     nb04.crack_position(),
     rtol=0.03,
@@ -756,7 +758,7 @@ from_below = np.asarray(crack.signal([1.5, 1.5, 1.5]))
 from_above = None
 
 # %%
-show.check(
+course.check(
     from_above,
     lambda: nb04.from_above(crack),
     rtol=0.02,
@@ -791,7 +793,7 @@ def transmitted(omega):
 
 # %%
 middle = len(field.model.window.omega) // 2  # near 200 kHz
-show.check(
+course.check(
     transmitted(field.model.window.omega[middle]),
     lambda: nb04.behind(field, 0.35, middle),
     hint="List the cuts from left to right, and the elements between them. Which is the sensor's?",

@@ -28,9 +28,8 @@ from scipy.ndimage import minimum_filter
 from scipy.signal import find_peaks
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.show import MM, US
-from sbfemlib.show.lessons import landscapes
+from sbfemlib import course
+from sbfemlib.course import MM, US, landscapes
 
 models = {name: sb.paper_model(name) for name in ("crack", "delamination", "corrosion")}
 crack = models["crack"]
@@ -64,7 +63,7 @@ speed = {name: mode.group_velocity[0] for name, mode in modes.items()}
 #
 # In this notebook the data are simulated by the model itself, without noise, so that every feature
 # we find belongs to the objective. As in the paper, each parameter of the true defect is in the
-# middle of its range.
+# middle of its range. The library's envelope and misfit are in `sbfemlib/core/objective.py`.
 
 
 # %%
@@ -153,11 +152,11 @@ expected = {
     "envelope": 2 - 2 * overlap,
 }
 
-fig, axes = show.figure(1, 3, height=3.0, sharey=True)
+fig, axes = course.figure(1, 3, height=3.0, sharey=True)
 for ax, name in zip(axes, VIEWS, strict=True):
     ax.plot(shift / MM, zoom[name], label="computed")
     if name in expected:
-        ax.plot(shift / MM, expected[name], "--", color=show.SKY, linewidth=1.2, label="(5.3)")
+        ax.plot(shift / MM, expected[name], "--", color=course.SKY, linewidth=1.2, label="(5.3)")
         assert abs(zoom[name] - expected[name]).max() < 0.4
     ax.set(title=name, xlabel="Δ (mm)")
 axes[0].set_ylabel("objective Φ")
@@ -201,7 +200,7 @@ basins = {name: basin(Phi[name], positions) for name in VIEWS}
 beside = {name: zoom[name][abs(shift - 0.25e-3).argmin()] for name in VIEWS}
 assert basins["envelope"] > 5 * max(basins["response"], basins["spectrum"])
 assert beside["response"] > 30 * beside["envelope"]
-show.table(
+course.table(
     ["view", "basin (mm)", "Φ at Δ = 0.25 mm"],
     [[name, f"{basins[name] / MM:.0f}", f"{beside[name]:.4f}"] for name in VIEWS],
 )
@@ -237,15 +236,15 @@ predicted = np.array([side_valley(x_true, "A0", "S0"), x_true, side_valley(x_tru
 valleys = positions[find_peaks(-Phi["envelope"], prominence=0.02)[0]]
 np.testing.assert_allclose(valleys, predicted, atol=10e-3)
 
-fig, axes = show.figure(1, 3, height=2.7, width_ratios=[1.5, 1, 1])
+fig, axes = course.figure(1, 3, height=2.7, width_ratios=[1.5, 1, 1])
 axes[0].plot(positions / MM, Phi["envelope"])
-axes[0].plot(predicted[::2] / MM, [1.5, 1.5], "^", color=show.SKY, label="(5.4)")
+axes[0].plot(predicted[::2] / MM, [1.5, 1.5], "^", color=course.SKY, label="(5.4)")
 axes[0].set(xlabel="position (mm)", ylabel="Φ, envelope")
 axes[0].legend(loc="lower left", handletextpad=0, borderaxespad=0.2)
 for ax, valley in zip(axes[1:], valleys[::2], strict=True):
     trial = crack.scan(q_true, valley)[0]
-    ax.plot(time / US, envelope(data) * 1e15, color=show.PINK, linewidth=2.5, label="data")
-    ax.plot(time / US, envelope(trial) * 1e15, color=show.GREEN, label="trial")
+    ax.plot(time / US, envelope(data) * 1e15, color=course.PINK, linewidth=2.5, label="data")
+    ax.plot(time / US, envelope(trial) * 1e15, color=course.GREEN, label="trial")
     ax.set(xlim=(330, 850), xlabel="time (µs)", title=f"trial at {valley / MM:.0f} mm")
 axes[1].set_ylabel("envelope (fm)")
 axes[2].legend(loc="upper left", handlelength=1, borderaxespad=0.2)
@@ -309,7 +308,7 @@ shape_sliders = {}
 for name, model in models.items():
     for parameter, (low, high) in zip(model.names[1:], model.bounds[1:] / MM, strict=True):
         for who in "true", "trial":
-            shape_sliders[f"{who}_{name}_{parameter}"] = show.slider(
+            shape_sliders[f"{who}_{name}_{parameter}"] = course.slider(
                 f"{who.title()} {parameter.replace('_', ' ')}",
                 *np.round([low, high, (low + high) / 2], 6),
                 unit="mm",
@@ -318,16 +317,16 @@ for name, model in models.items():
                 when={"defect": name},
             )
 
-fig, axes = show.figure(1, 2, height=2.8)
-show.live(
+fig, axes = course.figure(1, 2, height=2.8)
+course.live(
     axes,
     draw_slice,
-    defect=show.choice("Defect", list(models)),
-    view=show.choice("Objective", list(VIEWS)),
-    position=show.slider("True position", 200, 2200, 1200, unit="mm", continuous=False),
-    cut=show.choice("Slice along", list(SLICES)),
-    jump=show.slider("Trial's shift, coarse", -500, 500, 0, unit="mm", continuous=False),
-    offset=show.slider("Trial's shift, fine", -60, 60, 8, unit="mm", step=0.5),
+    defect=course.choice("Defect", list(models)),
+    view=course.choice("Objective", list(VIEWS)),
+    position=course.slider("True position", 200, 2200, 1200, unit="mm", continuous=False),
+    cut=course.choice("Slice along", list(SLICES)),
+    jump=course.slider("Trial's shift, coarse", -500, 500, 0, unit="mm", continuous=False),
+    offset=course.slider("Trial's shift, fine", -60, 60, 8, unit="mm", step=0.5),
     **shape_sliders,
 )
 
@@ -360,7 +359,7 @@ close = x_true + np.linspace(-60e-3, 60e-3, 60 * fine + 1)
 panels = [("crack", 1, 10), ("crack", 2, 10), ("delamination", 1, 10), ("corrosion", 1, 40)]
 
 maps = {}
-fig, axes = show.figure(2, 4, height=5.0, sharey="col")
+fig, axes = course.figure(2, 4, height=5.0, sharey="col")
 for column, (name, index, steps) in zip(axes.T, panels, strict=True):
     model = models[name]
     middle = np.full(len(model.names), 1.5)
@@ -425,7 +424,7 @@ minimum_spacing = None
 
 
 # %%
-show.check(
+course.check(
     minimum_spacing,
     lambda: nb05.measured_spacing(models["delamination"]),
     rtol=0.04,
@@ -457,7 +456,7 @@ restart = None
 
 
 # %%
-show.check_that(
+course.check_that(
     restart,
     lambda x: nb05.has_far_valley_at(0.7, x, crack, signals, positions),
     hint="The same two arrival times are equal as before; now the other position is unknown.",
@@ -490,7 +489,7 @@ def my_view(y):
 
 
 # %%
-show.check_that(
+course.check_that(
     None if my_view(data) is None else my_view,
     lambda view: nb05.is_wide(objective(view, signals[::10], data, crack), positions[::10], basin),
     hint="The plateau comes from echoes that do not overlap. Let each leave a lasting trace.",
@@ -526,7 +525,7 @@ def locate(phi):
 
 
 # %%
-show.check_that(
+course.check_that(
     None if locate(np.cos) is None else locate,
     lambda search: nb05.finds_cracks(search, crack, signals, positions),
     hint="How coarse may a grid be, if one of its points must lie deeper than the side valleys?",

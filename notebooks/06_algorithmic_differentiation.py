@@ -32,14 +32,13 @@ import scipy.linalg
 from checks import nb06
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.basics.arrays import matrix_function
-from sbfemlib.basics.window import analytic
-from sbfemlib.elements import polygon, prism
-from sbfemlib.elements.coefficients import polygon_coefficients, prism_coefficients
-from sbfemlib.inverse import cramer_rao
-from sbfemlib.show import MM, US
-from sbfemlib.show.lessons import uncertainty
+from sbfemlib import course
+from sbfemlib.core import polygon, prism
+from sbfemlib.core.equations import matrix_function
+from sbfemlib.core.objective import analytic, deviations
+from sbfemlib.core.polygon import polygon_coefficients
+from sbfemlib.core.prism import prism_coefficients
+from sbfemlib.course import MM, US, uncertainty
 
 model = sb.paper_model("crack")
 section, h = model.section, model.plate.thickness
@@ -64,11 +63,11 @@ q = model.to_scaled(position=0.4, tip_x=0.2e-3, tip_y=-0.9e-3)
 y, J = model.signal_and_jacobian(q)
 ranges = np.ptp(model.bounds, axis=1)
 
-fig, axes = show.figure(4, height=4.4, sharex=True)
+fig, axes = course.figure(4, height=4.4, sharex=True)
 axes[0].plot(model.time / US, y / FM)
 axes[0].set(xlim=(140, 260), ylabel="$u_y$ (fm)")
 for ax, name, column in zip(axes[1:], model.names, (J / ranges).T, strict=True):
-    ax.plot(model.time / US, column * MM / FM, color=show.GREEN)
+    ax.plot(model.time / US, column * MM / FM, color=course.GREEN)
     ax.set_ylabel(f"by {name}\n(fm/mm)")
 axes[-1].set_xlabel("time (µs)")
 plt.show()
@@ -109,35 +108,37 @@ assert errors.min(axis=(1, 2)).max() < 1e-6  # at their best, the differences co
 orders = np.log10(errors[0, -4] / errors[0, -5])
 np.testing.assert_allclose(orders, [1, 2], atol=0.05)
 
-fig, axes = show.figure(1, 2, height=3.2)
+fig, axes = course.figure(1, 2, height=3.2)
 axes[0].set(xscale="log", yscale="log", xlim=(3e-15, 3e-2), ylim=(1e-11, 1e3))
 axes[0].set(xlabel="step s in q", ylabel="relative error")
-axes[0].plot([], [], color=show.ORANGE, label="one-sided")
-axes[0].plot([], [], color=show.BLACK, label="central")
+axes[0].plot([], [], color=course.ORANGE, label="one-sided")
+axes[0].plot([], [], color=course.BLACK, label="central")
 axes[0].legend(loc="upper center", ncols=2)
 axes[1].set(xlim=(195, 245), ylim=(-2, 2.4), xlabel="time (µs)", ylabel="column / its peak")
-axes[1].plot([], [], color=show.GREY, linewidth=3, label="exact")
-axes[1].plot([], [], color=show.ORANGE, label="one-sided")
+axes[1].plot([], [], color=course.GREY, linewidth=3, label="exact")
+axes[1].plot([], [], color=course.ORANGE, label="one-sided")
 axes[1].legend(loc="upper center", ncols=2)
 
 
 def draw_step(axes, index, step):
     exact, estimates = J[:, index], differences(index, step)
     now = [mismatch(estimate, exact) for estimate in estimates]
-    for curve, error, colour in zip(errors[index].T, now, (show.ORANGE, show.BLACK), strict=True):
+    for curve, error, colour in zip(
+        errors[index].T, now, (course.ORANGE, course.BLACK), strict=True
+    ):
         axes[0].plot(steps, curve, color=colour)
         axes[0].plot(step, error, "o", color=colour, markersize=8)
-    axes[1].plot(model.time / US, exact / abs(exact).max(), color=show.GREY, linewidth=3)
-    axes[1].plot(model.time / US, estimates[0] / abs(exact).max(), color=show.ORANGE)
+    axes[1].plot(model.time / US, exact / abs(exact).max(), color=course.GREY, linewidth=3)
+    axes[1].plot(model.time / US, estimates[0] / abs(exact).max(), color=course.ORANGE)
     moved = step * ranges[index] / MM
     return f"A step of {moved:.1e} mm. One-sided error {now[0]:.0e}, central {now[1]:.0e}."
 
 
-show.live(
+course.live(
     axes,
     draw_step,
-    index=show.choice("Parameter", {name: i for i, name in enumerate(model.names)}, "tip_x"),
-    step=show.slider("Step s", 1e-14, 1e-2, 1e-12, log=True),
+    index=course.choice("Parameter", {name: i for i, name in enumerate(model.names)}, "tip_x"),
+    step=course.slider("Step s", 1e-14, 1e-2, 1e-12, log=True),
 )
 
 # %% [markdown]
@@ -208,7 +209,7 @@ reverse = jax.grad(lambda q: jnp.sum((model.signal(q)[:count] - data) ** 2) / FM
 forward = 2 * J[:count].T @ (y[:count] - data) / FM**2
 np.testing.assert_allclose(reverse, forward, rtol=1e-6)
 rows = zip(model.names, forward, abs(np.asarray(reverse) / forward - 1), strict=True)
-show.table(["", "gradient of the misfit (fm²)", "reverse against forward"], rows)
+course.table(["", "gradient of the misfit (fm²)", "reverse against forward"], rows)
 
 # %% [markdown]
 # ## Eigenproblems
@@ -264,7 +265,7 @@ for name in "S0", "A0":
     ours, expected = (dlam[i] / lam[i]).real, 2 * np.pi * 200e3 / (c_g * k) - 1
     assert abs(ours / expected - 1) < 1e-3
     rows.append([name, ours, expected])
-show.table(["mode", "(h/k) dk/dh, by (6.3)", "from the group velocity"], rows)
+course.table(["mode", "(h/k) dk/dh, by (6.3)", "from the group velocity"], rows)
 
 # %% [markdown]
 # Thinning the plate by 1 % shortens the A0 wave by a quarter of a per cent, and hardly touches S0.
@@ -304,7 +305,7 @@ for gap in 1e-1, 1e-8, 1e-12, 1e-15, 0.0:
     exact = scipy.linalg.expm_frechet(pair, change)[1]
     assert mismatch(ours, exact) < 1e-9
     rows.append([gap, f"{mismatch(naive, exact):.0e}", f"{mismatch(ours, exact):.0e}"])
-show.table(["gap", "error through eigenvectors, (6.3)", "error of (6.4)"], rows)
+course.table(["gap", "error through eigenvectors, (6.3)", "error of (6.4)"], rows)
 
 # %% [markdown]
 # Through the eigenvectors we lose as many digits as the gap has zeros. At no gap, our guard against
@@ -382,8 +383,9 @@ assert mismatch(dM, library_dM) < 1e-8
 print(f"Against the library: dK {mismatch(dK, library_dK):.0e}, dM {mismatch(dM, library_dM):.0e}")
 
 # %% [markdown]
-# The library attaches these two rules to its solvers, and JAX chains them through the continued
-# fraction. The paper also had to supply the Lyapunov derivative by hand.
+# The library attaches these two rules and (6.4) to its solvers, in `sbfemlib/core/equations.py`,
+# and JAX chains them through the continued fraction. The paper also had to supply the Lyapunov
+# derivative by hand.
 #
 # ## Where the naive way fails
 #
@@ -427,10 +429,10 @@ naive_tangent, naive_value, by_equations = np.transpose(results)
 assert by_equations.max() < 1e-5
 assert naive_tangent.min() < 1e-4  # the naive program has no bug: for a long crack it is right
 
-fig, ax = show.figure(height=3.1)
-ax.loglog(lengths / MM, naive_tangent, "o-", color=show.ORANGE, label="dM through eigenvectors")
-ax.loglog(lengths / MM, naive_value, ":", color=show.ORANGE, label="M itself, by eigenvectors")
-ax.loglog(lengths / MM, by_equations, "s-", color=show.GREEN, label="dM from (6.5) and (6.6)")
+fig, ax = course.figure(height=3.1)
+ax.loglog(lengths / MM, naive_tangent, "o-", color=course.ORANGE, label="dM through eigenvectors")
+ax.loglog(lengths / MM, naive_value, ":", color=course.ORANGE, label="M itself, by eigenvectors")
+ax.loglog(lengths / MM, by_equations, "s-", color=course.GREEN, label="dM from (6.5) and (6.6)")
 ax.set_xticks([0.25, 0.5, 1, 2.5], ["0.25", "0.5", "1", "2.5"])
 ax.minorticks_off()
 ax.set(xlabel="crack length (mm)", ylabel="relative error")
@@ -495,7 +497,7 @@ def covariances(y, J, level):
 level, rng = 1e-4, np.random.default_rng(0)
 waveform, envelope = (np.sqrt(np.diag(cov)) for cov in covariances(y, J, level))
 sigma = level * abs(y[model.time < model.direct_end]).max()
-np.testing.assert_allclose(waveform, cramer_rao(model, q, sigma), rtol=1e-6)
+np.testing.assert_allclose(waveform, deviations(J, sigma), rtol=1e-6)
 
 noisy = y + sigma * rng.standard_normal((500, len(y)))
 size = abs(analytic(y))
@@ -505,7 +507,7 @@ drawn_envelope = np.linalg.lstsq(J_envelope, (abs(analytic(noisy)) - size).T)[0]
 np.testing.assert_allclose([drawn_waveform, drawn_envelope], [waveform, envelope], rtol=0.15)
 
 columns = np.array([waveform, drawn_waveform, envelope, drawn_envelope]) * ranges / 1e-6
-show.table(
+course.table(
     [
         "deviation (µm) at noise 1e-4",
         "waveform, (6.7)",
@@ -525,14 +527,14 @@ show.table(
 # more noise. When does `tip_x` become anybody's guess? Does the distance matter?
 
 # %%
-fig, axes = show.figure(1, 2, height=3.1, sharex=True)
+fig, axes = course.figure(1, 2, height=3.1, sharex=True)
 axes[0].set(xlim=(-1.3, 1.3), ylim=(-0.06, 0.06), ylabel="error of tip_y (mm)")
 axes[1].set(ylim=(-1.3, 1.3), ylabel="error of position (mm)")
 for ax in axes:
     ax.set_xlabel("error of tip_x (mm)")
-    ax.axvspan(-0.5, 0.5, color=show.GREY, alpha=0.15, label="width of its range")
-axes[1].plot([], [], color=show.GREEN, label="waveform fit")
-axes[1].plot([], [], "--", color=show.BLACK, label="envelope fit")
+    ax.axvspan(-0.5, 0.5, color=course.GREY, alpha=0.15, label="width of its range")
+axes[1].plot([], [], color=course.GREEN, label="waveform fit")
+axes[1].plot([], [], "--", color=course.BLACK, label="envelope fit")
 axes[1].legend(loc="upper right")
 
 
@@ -543,7 +545,7 @@ def linearised(position, tip_x, tip_y):
 
 def draw_ellipses(axes, tip_y, tip_x, position, level):
     y, J = linearised(position, tip_x, tip_y)
-    looks = {"Waveform": {"color": show.GREEN}, "Envelope": {"color": show.BLACK, "ls": "--"}}
+    looks = {"Waveform": {"color": course.GREEN}, "Envelope": {"color": course.BLACK, "ls": "--"}}
     lines = []
     for (name, look), cov in zip(looks.items(), covariances(y, J, level), strict=True):
         cov = cov * np.outer(ranges, ranges) / MM**2
@@ -556,13 +558,13 @@ def draw_ellipses(axes, tip_y, tip_x, position, level):
     return "\n".join(lines)
 
 
-show.live(
+course.live(
     axes,
     draw_ellipses,
-    tip_y=show.slider("Tip y", -2.25, 0, -1.1, unit="mm", step=0.05),
-    tip_x=show.slider("Tip x", -0.5, 0.5, 0.2, unit="mm", step=0.05),
-    position=show.slider("Position", 200, 2200, 400, unit="mm"),
-    level=show.slider("Noise level", 1e-3, 1e-1, 5e-3, log=True),
+    tip_y=course.slider("Tip y", -2.25, 0, -1.1, unit="mm", step=0.05),
+    tip_x=course.slider("Tip x", -0.5, 0.5, 0.2, unit="mm", step=0.05),
+    position=course.slider("Position", 200, 2200, 400, unit="mm"),
+    level=course.slider("Noise level", 1e-3, 1e-1, 5e-3, log=True),
 )
 
 # %% [markdown]
@@ -592,7 +594,7 @@ show.live(
 extrapolated = None
 
 # %%
-show.check(extrapolated, J[:, 0], rtol=1e-7, hint="The larger step has four times the error.")
+course.check(extrapolated, J[:, 0], rtol=1e-7, hint="The larger step has four times the error.")
 
 # %% [markdown]
 # <details><summary>Worked solution</summary>
@@ -616,7 +618,7 @@ dX = None
 
 
 # %%
-show.check(
+course.check(
     dX,
     lambda: nb06.first_level_tangent((A, M, c.E0), (dA, dM, dc.E0)),
     rtol=1e-6,
@@ -645,7 +647,7 @@ show.check(
 factor = None
 
 # %%
-show.check(
+course.check(
     factor,
     lambda: nb06.gain_from_known_position(J),
     hint="A parameter that is known has no column. The factor is above 1.",
@@ -678,7 +680,7 @@ show.check(
 Forward = None
 
 # %%
-show.check_that(
+course.check_that(
     Forward,
     nb06.differentiates,
     hint="Python calls __sub__ for - and __truediv__ for /. Each returns a new Forward.",

@@ -31,10 +31,9 @@ from IPython.display import display
 from scipy.signal import correlate, hilbert
 
 import sbfemlib as sb
-from sbfemlib import inverse, show
-from sbfemlib.basics.window import envelope
-from sbfemlib.show import MM, US
-from sbfemlib.show.lessons import iterates
+from sbfemlib import course
+from sbfemlib.core.objective import envelope
+from sbfemlib.course import MM, US, iterates, tables
 
 defects = ["crack", "delamination", "corrosion"] if PAPER_SIZED else ["crack", "corrosion"]
 models = {name: sb.paper_model(name) for name in defects}
@@ -71,14 +70,14 @@ flight = time[r.argmax()]
 out, back = crack.group_velocity("S0"), crack.group_velocity("A0")
 position = crack.sensor + flight * out * back / (out + back)
 
-assert abs(position - inverse.position_from_flight(crack, flight)) < 1e-9
-assert abs(flight - inverse.time_of_flight(crack, record)) < 1 * US
+assert abs(position - course.position_from_flight(crack, flight)) < 1e-9
+assert abs(flight - course.time_of_flight(crack, record)) < 1 * US
 assert abs(position - 0.9) < 5 * MM
 print(f"A flight of {flight / US:.1f} µs puts the crack at {position / MM:.1f} mm, not 900.")
 
-fig, axes = show.figure(2, height=3.2)
+fig, axes = course.figure(2, height=3.2)
 axes[0].plot(time / US, record / 1e-15, linewidth=0.6)
-axes[0].axvline(crack.direct_end / US, color=show.GREY, linestyle="--")
+axes[0].axvline(crack.direct_end / US, color=course.GREY, linestyle="--")
 axes[0].set(xlim=(0, 700), xlabel="time (µs)", ylabel="$u_y$ (fm)")
 axes[1].plot(time / US, r / r.max())
 axes[1].set(xlim=(0, 700), xlabel="lag (µs)", ylabel="correlation / peak")
@@ -100,13 +99,13 @@ plt.show()
 
 # %%
 record = simulate(crack, hidden, level=1e-4)
-F = inverse.EnvelopeOperator(crack, record)
-position = inverse.position_from_flight(crack, inverse.time_of_flight(crack, record))
+F = course.EnvelopeOperator(crack, record)
+position = course.position_from_flight(crack, course.time_of_flight(crack, record))
 
 samples = np.random.default_rng(0).uniform(1, 2, (10, 3))
 samples[:, 0] = crack.to_scaled(position=position, tip_x=0, tip_y=0)[0]
 best = min(samples, key=F.misfit)
-q0 = inverse.line_search(F, best)
+q0 = course.line_search(F, best)
 
 assert F.misfit(q0) < F.misfit(best) / 2
 assert abs(q0 - hidden)[[0, 2]].max() < 0.05
@@ -117,7 +116,7 @@ def stages(**points):
         [name, *(f"{v / MM:.3f}" for v in crack.to_physical(q).values()), f"{F.misfit(q):.2e}"]
         for name, q in points.items()
     ]
-    return show.table(["", *(f"{name} (mm)" for name in crack.names), "‖F − y‖²"], rows)
+    return course.table(["", *(f"{name} (mm)" for name in crack.names), "‖F − y‖²"], rows)
 
 
 stages(sampled=best, refined=q0, true=hidden)
@@ -154,7 +153,7 @@ stages(sampled=best, refined=q0, true=hidden)
 _, singular, directions = np.linalg.svd(F(q0)[1], full_matrices=False)
 assert singular[0] > 1e4 * singular[-1]
 moves = directions * np.ptp(crack.bounds, axis=1) / MM
-show.table(
+course.table(
     ["singular value", *(f"{name} (mm)" for name in crack.names)],
     [[f"{s:.1e}", *(f"{v:+.2f}" for v in move)] for s, move in zip(singular, moves, strict=True)],
 )
@@ -216,7 +215,8 @@ print(history)
 stages(start=q0, found=q, true=hidden)
 
 # %% [markdown]
-# The library's `irgnm` differs from our loop in one respect: it keeps each step within the bounds.
+# The library's `irgnm`, in `sbfemlib/core/irgnm.py`, is this loop, and also keeps each step within
+# the bounds. Algorithm 1 is in `sbfemlib/core/objective.py`.
 #
 # The result fits *better* than the truth, so the optimiser has done its job. Yet its `tip_x` is
 # worse than at the start, by far more than notebook 6's error bar of 0.008 mm. Bad luck? Let us
@@ -227,7 +227,7 @@ stages(start=q0, found=q, true=hidden)
 def linear_errors(model, q, level, draws=50):
     """The error of q that one step from the truth gives, for each of many noisy records."""
     clean = np.asarray(model.signal(q))
-    F = inverse.EnvelopeOperator(model, clean)
+    F = course.EnvelopeOperator(model, clean)
     value, J = F(q)
     noisy = sb.add_noise(model, np.tile(clean, (draws, 1)), level, seed=1)
     return np.linalg.lstsq(J, (envelope(noisy) / F.scale - value).T)[0].T
@@ -269,7 +269,7 @@ assert 0.4 < (q - hidden)[1] / misses.mean() < 1.5  # one step only approximates
 
 # %%
 tau = 1.1
-delta = np.sqrt(inverse.EnvelopeOperator(crack, simulate(crack, q0, 1e-4, seed=2)).misfit(q0))
+delta = np.sqrt(course.EnvelopeOperator(crack, simulate(crack, q0, 1e-4, seed=2)).misfit(q0))
 residuals = np.sqrt(history.misfit)
 stop = np.flatnonzero(residuals <= tau * delta)[0]
 
@@ -277,15 +277,15 @@ assert abs(delta / np.sqrt(F.misfit(hidden)) - 1) < 0.05
 assert 0 < stop < len(history) / 2
 off = abs(history.q - hidden) * np.ptp(crack.bounds, axis=1) / MM
 
-fig, axes = show.figure(1, 2, height=2.9)
+fig, axes = course.figure(1, 2, height=2.9)
 axes[0].plot(residuals / delta, "o-", markersize=3)
-axes[0].axhline(tau, color=show.GREY, linestyle="--", label="τ")
+axes[0].axhline(tau, color=course.GREY, linestyle="--", label="τ")
 axes[0].set_ylabel("$‖y − F(q_n)‖$ / δ")
 for name, column, colour in zip(crack.names, off.T, iterates.COLOURS, strict=False):
     axes[1].plot(column, "o-", color=colour, markersize=3, label=name)
 axes[1].set(ylabel="error (mm)", ylim=0)
 for ax in axes:
-    ax.axvline(stop, color=show.GREY, linestyle=":", label="stop by (7.6)")
+    ax.axvline(stop, color=course.GREY, linestyle=":", label="stop by (7.6)")
     ax.set(xlabel="iteration n", xticks=range(0, len(history), 4))
     ax.legend()
 plt.show()
@@ -333,7 +333,7 @@ def slice_envelopes(name):
 @functools.lru_cache(1)  # stepping through the iterations needs no new search
 def walk(name, true_size, level, alpha, decay, offset, size):
     record = simulate(models[name], defect(name, true_size), level)
-    F = inverse.EnvelopeOperator(models[name], record)
+    F = course.EnvelopeOperator(models[name], record)
     options = {"alpha": alpha, "decay": decay, "tolerance": 1e-5, "max_iterations": 14}
     misfit = ((slice_envelopes(name) - np.float32(envelope(record) * 1e15)) ** 2).sum(axis=-1)
     return misfit, sb.irgnm(F, F.data, defect(name, size, offset), bounds=(1, 2), **options)
@@ -353,17 +353,17 @@ def draw_walk(axes, n, **settings):
     )
 
 
-show.live(
+course.live(
     iterates.search_axes(offsets[-1], steps=14),
     draw_walk,
-    name=show.choice("Hidden defect", list(models)),
-    true_size=show.slider("Its scaled size", 1.1, 1.9, 1.6, step=0.05, continuous=False),
-    offset=show.slider("Start: offset", -40, 40, -12, unit="mm", continuous=False),
-    size=show.slider("Start: scaled size", 1, 2, 1.85, step=0.05, continuous=False),
-    alpha=show.slider("α₀", 1e-8, 1e2, 1, log=True, step=1, continuous=False),
-    decay=show.slider("Decay of α", 0.05, 0.9, 0.25, step=0.05, continuous=False),
-    level=show.slider("Noise level", 1e-6, 1e-1, 1e-5, log=True, step=0.5, continuous=False),
-    n=show.integer("Iteration", 0, 14, 14),
+    name=course.choice("Hidden defect", list(models)),
+    true_size=course.slider("Its scaled size", 1.1, 1.9, 1.6, step=0.05, continuous=False),
+    offset=course.slider("Start: offset", -40, 40, -12, unit="mm", continuous=False),
+    size=course.slider("Start: scaled size", 1, 2, 1.85, step=0.05, continuous=False),
+    alpha=course.slider("α₀", 1e-8, 1e2, 1, log=True, step=1, continuous=False),
+    decay=course.slider("Decay of α", 0.05, 0.9, 0.25, step=0.05, continuous=False),
+    level=course.slider("Noise level", 1e-6, 1e-1, 1e-5, log=True, step=0.5, continuous=False),
+    n=course.integer("Iteration", 0, 14, 14),
 )
 
 # %% [markdown]
@@ -397,10 +397,10 @@ show.live(
 # level of $10^{-5}$. We start inside the right valley.
 
 # %%
-fig, axes = show.figure(1, len(models), height=3.1, sharey=True)
+fig, axes = course.figure(1, len(models), height=3.1, sharey=True)
 for ax, (name, model) in zip(axes, models.items(), strict=True):
     true = defect(name, 1.5)
-    F_mid = inverse.EnvelopeOperator(model, simulate(model, true, 1e-5))
+    F_mid = course.EnvelopeOperator(model, simulate(model, true, 1e-5))
     start = true + np.array([2e-4, 0.05 if name != "corrosion" else 0.01, 0.05])[: len(true)]
     J, first = F_mid(true)[1], start - true
     schedules = {"decay 0.5": (1e-2, 0.5), "decay 0.25": (1e-2, 0.25)}
@@ -445,7 +445,7 @@ levels = np.geomspace(1e-5, 1e-1, 9) if PAPER_SIZED else np.array([1e-5, 1e-3, 3
 
 
 def from_truth(model, record, true, tolerance=1e-4):
-    F = inverse.EnvelopeOperator(model, record)
+    F = course.EnvelopeOperator(model, record)
     options = {"alpha": 0, "tolerance": tolerance, "max_iterations": 4, "bounds": (1, 2)}
     return sb.irgnm(F, F.data, true, **options).q[-1]
 
@@ -459,12 +459,12 @@ def noisy_run(model, true, level, rng):
 
 def deviation_per_level(model, q):
     clean = np.asarray(model.signal(q))
-    F = inverse.EnvelopeOperator(model, clean)
+    F = course.EnvelopeOperator(model, clean)
     sigma, J = abs(clean[model.time < model.direct_end]).max() / F.scale, F(q)[1]
     return sigma * np.sqrt(2 * np.diag(np.linalg.inv(J.T @ J)))
 
 
-fig, axes = show.figure(1, len(models), height=3.4, sharey=True)
+fig, axes = course.figure(1, len(models), height=3.4, sharey=True)
 for ax, (name, model) in zip(axes, models.items(), strict=True):
     true = defect(name, 1.5)
     trial = functools.partial(noisy_run, model, true)
@@ -505,7 +505,7 @@ plt.show()
 # %%
 for name, model in models.items():
     count = 10 if PAPER_SIZED else {"crack": 2, "corrosion": 1}[name]
-    targets = inverse.PAPER_TARGETS[name][:count]
+    targets = tables.PAPER_TARGETS[name][:count]
     trial = sb.Trial(model, {"method": "paper"})
     runs = sb.study(trial, [(q, 1e-5) for q in targets], seed=0, progress=PAPER_SIZED)
     targets = np.array([q for (q, _), _ in runs.finished])
@@ -513,12 +513,12 @@ for name, model in models.items():
     expected = np.sqrt([np.mean(linear_errors(model, q, 1e-5) ** 2) * len(q) for q in targets])
     rows = [[f"q*, {p}", *(f"{v:.2f}" for v in targets[:, i])] for i, p in enumerate(model.names)]
     for label, values in [
-        ("‖q − q*‖, the paper", inverse.PAPER_ERRORS[name][list(runs.results)]),
+        ("‖q − q*‖, the paper", tables.PAPER_ERRORS[name][list(runs.results)]),
         ("‖q − q*‖, here", ours),
         ("noise alone, bias included", expected),
     ]:
         rows.append([label, *(f"{v:.0e}" for v in values)])
-    display(show.table([name, *(n + 1 for n in runs.results)], rows))
+    display(course.table([name, *(n + 1 for n in runs.results)], rows))
     assert not runs.errors
     assert np.all(ours < 5 * expected)
 
@@ -552,7 +552,7 @@ for name, model in models.items():
     assert errors[0] < 1e-8
     assert errors[2] < 0.02
 header = ["‖q − q*‖", "own data", "own, with noise 1e-5", "other solver", "the solvers differ by"]
-show.table(header, rows)
+course.table(header, rows)
 
 # %% [markdown]
 # On its own data the method looks perfect. Noise spoils that a little, but it averages out over
@@ -571,7 +571,7 @@ show.table(header, rows)
 wrong_position = None
 
 # %%
-show.check(
+course.check(
     wrong_position,
     lambda: nb07.mistaken_position(crack, 0.9),
     slips={"that counts from the sensor": nb07.mistaken_position(crack, 0.9) - crack.sensor},
@@ -602,7 +602,7 @@ show.check(
 needed_alpha = None
 
 # %%
-show.check(
+course.check(
     needed_alpha,
     lambda: nb07.alpha_that_leaves(0.1, F(hidden)[1]),
     rtol=0.01,
@@ -633,7 +633,7 @@ show.check(
 polished = None
 
 # %%
-show.check(
+course.check(
     polished,
     lambda: nb07.waveform_fit(crack, record, hidden),
     rtol=2e-5,
@@ -675,7 +675,7 @@ def deblur(matrix, data, noise_norm):
 
 
 # %%
-show.check(
+course.check(
     deblur(blur, blurred, noise_norm),
     lambda: nb07.tikhonov(blur, blurred, 1.1 * noise_norm),
     hint="This problem is linear, so one step (7.5) from zero solves it for each α.",
@@ -697,10 +697,10 @@ show.check(
 #         alpha /= 2
 #
 #
-# fig, ax = show.figure(height=2.5)
-# ax.plot(place, profile, color=show.PINK, label="true")
-# ax.plot(place, blurred, color=show.GREY, label="data")
-# ax.plot(place, deblur(blur, blurred, noise_norm), color=show.GREEN, label="Tikhonov")
+# fig, ax = course.figure(height=2.5)
+# ax.plot(place, profile, color=course.PINK, label="true")
+# ax.plot(place, blurred, color=course.GREY, label="data")
+# ax.plot(place, deblur(blur, blurred, noise_norm), color=course.GREEN, label="Tikhonov")
 # ax.set(xlabel="place", ylabel="profile")
 # ax.legend()
 # ```

@@ -27,11 +27,10 @@ from checks import nb08
 from scipy.interpolate import CubicSpline
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.show import MM, US, geometry
-from sbfemlib.show.lessons import views
-from sbfemlib.show.lessons.bench import Bench
-from sbfemlib.show.lessons.upload import file_form
+from sbfemlib import course
+from sbfemlib.course import MM, US, views
+from sbfemlib.course.bench import Bench
+from sbfemlib.course.upload import file_form
 
 # %% [markdown]
 # ## Two records of one strip
@@ -49,9 +48,9 @@ intact, notched = (
 )
 time = intact[0].time
 
-fig, axes = show.figure(2, height=3.6, sharex=True)
+fig, axes = course.figure(2, height=3.6, sharex=True)
 for ax, before, after, name in zip(axes, intact, notched, ["near", "far"], strict=True):
-    ax.plot(time / US, before.values, color=show.GREY, linewidth=1, label="intact")
+    ax.plot(time / US, before.values, color=course.GREY, linewidth=1, label="intact")
     ax.plot(time / US, after.values - before.values, linewidth=1, label="notched − intact")
     ax.set(ylabel=f"{name} sensor (V)", xmargin=0)
 axes[0].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
@@ -132,7 +131,7 @@ speeds = {
 }
 assert np.allclose(speeds["calibrated"], speeds["true"], rtol=0.005)
 assert not np.allclose(speeds["handbook"], speeds["true"], rtol=0.005)
-show.table(["group velocity (m/s)", "S0", "A0"], [[name, *both] for name, both in speeds.items()])
+course.table(["group velocity (m/s)", "S0", "A0"], [[name, *both] for name, both in speeds.items()])
 
 # %% [markdown]
 # ## Subtract, and size the notch
@@ -159,8 +158,8 @@ assert fit.status == "ok"
 assert all(abs(fit.parameters[name] - notch[name]) < 3 * fit.std[name] for name in notch)
 assert abs(fit.parameters["depth"] / notch["depth"] - 1) < 0.1
 
-fig, ax = show.figure(height=2.1)
-geometry.compare_defects(ax, strip, {"true": strip.to_scaled(**notch), "fitted": fit.q})
+fig, ax = course.figure(height=2.1)
+course.compare_defects(ax, strip, {"true": strip.to_scaled(**notch), "fitted": fit.q})
 plt.show()
 
 # %% [markdown]
@@ -235,7 +234,7 @@ for name, case in cases.items():
     rows.append([name, case.status, *cells])
     is_covered = all(abs(errors[key]) < 3 * case.std[key] for key in notch)
     assert is_covered or not case.explains_data  # never confident and wrong
-show.table(["neglected", "status", "error of position (mm)", "error of depth (mm)"], rows)
+course.table(["neglected", "status", "error of position (mm)", "error of depth (mm)"], rows)
 
 # %% [markdown]
 # Read each row from the left. Without the baseline the notch is still found, with wider error bars.
@@ -367,7 +366,7 @@ awkward = "\n".join(["near\tfar", *lines]).encode()
 far = None
 
 # %%
-show.check_that(
+course.check_that(
     far,
     lambda signal: nb08.same_signal(signal, intact[1]),
     hint="Each message of sb.read_signal names the argument that settles it.",
@@ -395,7 +394,7 @@ show.check_that(
 arrival = None
 
 # %%
-show.check(
+course.check(
     arrival,
     lambda: nb08.first_echo(fit),
     rtol=0.01,
@@ -430,7 +429,7 @@ warm = CubicSpline(time, cold)(time / np.random.default_rng(8).uniform(1.002, 1.
 share = None
 
 # %%
-show.check(
+course.check(
     share,
     lambda: nb08.slowing(time, cold, warm),
     rtol=0.05,

@@ -27,9 +27,8 @@ from checks import nb09
 from threadpoolctl import threadpool_limits
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.show import KHZ, MM, geometry, power
-from sbfemlib.show.lessons import echoes
+from sbfemlib import course
+from sbfemlib.course import KHZ, MM, echoes
 
 threadpool_limits(1, "blas")  # threads only slow down matrices this small
 models = {name: sb.paper_model(name) for name in ("crack", "delamination", "corrosion")}
@@ -88,14 +87,14 @@ gates = {"S0": (400e-6, 590e-6), "A0": (590e-6, 800e-6)}
 sweep = np.linspace(10e3, 350e3, 52)
 found = sb.scattering(crack, q_middle, sweep)
 
-fig, ax = show.figure(height=2.8)
+fig, ax = course.figure(height=2.8)
 for back in MODES:
     ratio = packet(record, *gates[back], band) / packet(record, 0, crack.direct_end, band)
     measured = ratio * s["S0"] / s[back]
     computed = abs(found.reflection("S0", back))
     np.testing.assert_allclose(measured, np.interp(band, sweep, computed), rtol=0.01)
-    ax.plot(sweep / KHZ, computed, color=show.mode_colour(back), label=f"S0 → {back}")
-    rings = ax.plot(band / KHZ, measured, "o", color=show.BLACK, fillstyle="none", markersize=7)
+    ax.plot(sweep / KHZ, computed, color=course.mode_colour(back), label=f"S0 → {back}")
+    rings = ax.plot(band / KHZ, measured, "o", color=course.BLACK, fillstyle="none", markersize=7)
 rings[0].set_label("from the record, by (9.2)")
 ax.set(xlim=(0, 350), ylim=0, xlabel="frequency (kHz)", ylabel="|R|")
 ax.legend()
@@ -147,7 +146,7 @@ for name, model in (models | {"crack, degree 1": coarse}).items():
 good, bad = (abs(results[name].reflection("S0", "A0")) for name in ("crack", "crack, degree 1"))
 print(f"At degree 1, the reflection S0 → A0 is up to {abs(bad / good - 1).max():.0%} wrong.")
 assert abs(bad / good - 1).max() > 0.05
-show.table(["140 to 260 kHz", "error in energy", "error in reciprocity"], rows)
+course.table(["140 to 260 kHz", "error in energy", "error in reciprocity"], rows)
 
 # %% [markdown]
 # The coarse model obeys both laws to rounding error, like the good ones, and its reflection is
@@ -162,8 +161,8 @@ show.table(["140 to 260 kHz", "error in energy", "error in reciprocity"], rows)
 # reflects nothing.
 
 # %%
-fig, ax = show.figure(height=2.8)
-power.prepare_shares(ax, sweep, [*MODES, "A1"])
+fig, ax = course.figure(height=2.8)
+course.prepare_shares(ax, sweep, [*MODES, "A1"])
 
 
 def draw_power(ax, defect, incident, tip_y, split, length, depth):
@@ -173,20 +172,20 @@ def draw_power(ax, defect, incident, tip_y, split, length, depth):
         "corrosion": {"length": length, "depth": depth},
     }[defect]
     result = sb.scattering(models[defect], models[defect].to_scaled(position=1, **shape), sweep)
-    total = power.draw_shares(ax, result, incident, [*MODES, "A1"])
+    total = course.draw_shares(ax, result, incident, [*MODES, "A1"])
     return f"The shares add up to 1 within {abs(total - 1).max():.0e}."
 
 
 only = {name: {"defect": name} for name in models}
-show.live(
+course.live(
     ax,
     draw_power,
-    defect=show.choice("Defect", list(models)),
-    incident=show.choice("Incident mode", MODES),
-    tip_y=show.slider("Tip y", -2.25, 0, -0.25, unit="mm", step=0.05, when=only["crack"]),
-    split=show.slider("Length", 2.5, 7.5, 5, unit="mm", when=only["delamination"]),
-    length=show.slider("Length", 7.5, 57.5, 24, unit="mm", step=0.5, when=only["corrosion"]),
-    depth=show.slider("Depth", 0.25, 1, 1, unit="mm", when=only["corrosion"]),
+    defect=course.choice("Defect", list(models)),
+    incident=course.choice("Incident mode", MODES),
+    tip_y=course.slider("Tip y", -2.25, 0, -0.25, unit="mm", step=0.05, when=only["crack"]),
+    split=course.slider("Length", 2.5, 7.5, 5, unit="mm", when=only["delamination"]),
+    length=course.slider("Length", 7.5, 57.5, 24, unit="mm", step=0.5, when=only["corrosion"]),
+    depth=course.slider("Depth", 0.25, 1, 1, unit="mm", when=only["corrosion"]),
 )
 
 # %% [markdown]
@@ -225,7 +224,7 @@ def reflected(model, shapes, frequency):
 # Which q varies, in how many steps, and how many frequencies its resonances need.
 varied = {"crack": (2, 9, 6), "delamination": (1, 11, 64), "corrosion": (1, 26, 9)}
 advantage = {}
-fig, axes = show.figure(2, 3, height=4.4, sharex="col")
+fig, axes = course.figure(2, 3, height=4.4, sharex="col")
 for column, (name, (index, count, tones)) in zip(axes.T, varied.items(), strict=True):
     model = models[name]
     shapes = np.full((count, len(model.names)), 1.5)
@@ -238,7 +237,7 @@ for column, (name, (index, count, tones)) in zip(axes.T, varied.items(), strict=
             gain = {i: (heard[i] / heard[out]) ** 2 if measure == "sensor" else 1 for i in MODES}
             size[out] = over_pulse(sum(R2[out, i] * gain[i] for i in MODES), f, 200e3)
             x = np.linspace(*model.bounds[index], count) / MM
-            ax.plot(x, size[out], color=show.mode_colour(out), label=f"{out} sent")
+            ax.plot(x, size[out], color=course.mode_colour(out), label=f"{out} sent")
         advantage[name, measure] = size.pop(model.excitation) / size.popitem()[1]
         ax.set_ylim(bottom=0)
     column[0].set_title(name)
@@ -257,7 +256,7 @@ print(
     f"For the same 1 Pa, the direct A0 pulse is {direct['A0'] / direct['S0']:.0f} times the S0 one."
 )
 spans = {key: f"{ratio.min():.1f} … {ratio.max():.1f}" for key, ratio in advantage.items()}
-show.table(
+course.table(
     ["the paper's mode over the other", "√ reflected power", "echo / direct pulse"],
     [[f"{n}, {m.excitation}", spans[n, "power"], spans[n, "sensor"]] for n, m in models.items()],
 )
@@ -328,20 +327,22 @@ lengths = np.linspace(1, 2, 13)
 R2 = reflected(survey, [[1.5, length] for length in lengths], low_band)
 
 centres = np.arange(40e3, 131e3, 10e3)
-fig, axes = show.figure(1, 2, height=3.0)
+fig, axes = course.figure(1, 2, height=3.0)
 sb.dispersion(laminate, low_band, degree=3).plot(axes[0], quantity="group_velocity")
 weakest = {}
 for mode in MODES:
     sizes = np.array([over_pulse(R2[mode, mode], low_band, centre) for centre in centres])
     weakest |= {(mode, c): size for c, size in zip(centres, sizes.min(axis=1), strict=True)}
-    colour = show.mode_colour(mode)
+    colour = course.mode_colour(mode)
     low, high = sizes.min(axis=1), sizes.max(axis=1)
     axes[1].fill_between(centres / KHZ, low, high, fc=colour, alpha=0.2, label=f"{mode}, 5–20 mm")
     axes[1].plot(centres / KHZ, low, color=colour, label=f"{mode}, worst length")
 axes[1].set(xlabel="centre frequency (kHz)", ylabel="|R|", xmargin=0, ylim=(0, 1))
 
 best = max(weakest, key=weakest.get)
-axes[1].plot(best[1] / KHZ, weakest[best], "o", color=show.BLACK, clip_on=False, label="our choice")
+axes[1].plot(
+    best[1] / KHZ, weakest[best], "o", color=course.BLACK, clip_on=False, label="our choice"
+)
 axes[1].legend(loc="upper right", ncols=2)
 plt.show()
 print(
@@ -385,8 +386,8 @@ fit
 # The residuals are noise. The found delamination lies on the true one:
 
 # %%
-fig, ax = show.figure(height=2.0)
-geometry.compare_defects(ax, eight_ply, {"true": q_hidden, "found": fit.q})
+fig, ax = course.figure(height=2.0)
+course.compare_defects(ax, eight_ply, {"true": q_hidden, "found": fit.q})
 plt.show()
 # %% [markdown]
 # What was the far sensor good for? An echo's delay cannot tell a slower plate from a farther
@@ -403,7 +404,7 @@ rows = [
     for label, one in [("near", alone), ("near and far", fit)]
 ]
 rows.append(["truth", *(f"{value / MM:.2f}" for value in hidden.values())])
-show.table(["sensors", "position (mm)", "length (mm)"], rows)
+course.table(["sensors", "position (mm)", "length (mm)"], rows)
 
 # %% [markdown]
 # Two sensors a known distance apart measure the speed along with the defect. Bear in mind what this
@@ -464,12 +465,12 @@ def draw_buried(axes, mode, position, height):
     return f"The echo is {size:.1%} of the direct pulse."
 
 
-show.live(
+course.live(
     axes,
     draw_buried,
-    mode=show.choice("Excitation", MODES),
-    position=show.slider("Position", 200, 1000, 600, unit="mm"),
-    height=show.slider("Height", 1, 4, 3, unit="mm", step=0.1),
+    mode=course.choice("Excitation", MODES),
+    position=course.slider("Position", 200, 1000, 600, unit="mm"),
+    height=course.slider("Height", 1, 4, 3, unit="mm", step=0.1),
 )
 
 # %% [markdown]
@@ -493,7 +494,7 @@ converted_back = None
 
 
 # %%
-show.check(
+course.check(
     converted_back,
     lambda: nb09.converted_echo(bending, 200e3),
     rtol=0.02,
@@ -524,7 +525,7 @@ blind_frequency = None
 
 
 # %%
-show.check_that(
+course.check_that(
     blind_frequency,
     lambda frequency: nb09.is_blind(frequency, survey, q_hidden),
     hint="Sweep `sb.scattering` in steps of 2 kHz.",
@@ -565,7 +566,7 @@ def notched(kind):
 
 
 written = VNotch((0.2, 2.2), width=1e-3, depth=1e-3).layout(crack.geometry.outline, 1e-3, 1e-3)
-show.check_that(
+course.check_that(
     VNotch if written else None,
     lambda kind: nb09.is_a_v_notch(notched(kind), crack),
     hint="One polygon will do. Its centre is the apex; it starts and ends on the groove's edges.",
@@ -588,8 +589,8 @@ show.check_that(
 #         return [sb.Polygon(centre=(0, low + depth), boundary=ring)]
 #
 #
-# fig, ax = show.figure(height=2.5)
-# geometry.draw_elements(ax, notched(VNotch), [1.5, 1.7, 1.7])
+# fig, ax = course.figure(height=2.5)
+# course.draw_elements(ax, notched(VNotch), [1.5, 1.7, 1.7])
 # ```
 #
 # </details>

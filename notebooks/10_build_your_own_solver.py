@@ -3,7 +3,7 @@
 #
 # So far the library has done the work, or has stood by to take over. Here it only marks yours. In
 # eight stages you write the paper's method, from shape functions to the inversion: 15 functions and
-# about 80 lines of JAX. At the end your code reads an echo that it has never seen, and finds the
+# about 85 lines of JAX. At the end your code reads an echo that it has never seen, and finds the
 # crack to a hundredth of a millimetre.
 #
 # **Goals.** You will be able to
@@ -53,8 +53,8 @@ from scipy.linalg import expm
 from scipy.optimize import lsq_linear  # noqa: F401
 from threadpoolctl import threadpool_limits
 
-from sbfemlib import show
-from sbfemlib.basics.spectral import chain_nodes
+from sbfemlib import course
+from sbfemlib.core.prism import chain_nodes
 
 jax.config.update("jax_enable_x64", True)
 threadpool_limits(1)  # threads only slow matrices of this size down
@@ -117,12 +117,12 @@ INTERPOLATE = BarycentricInterpolator(KNOTS.real, np.eye(len(KNOTS)))(OMEGA.real
 # Move the tip. No node moves with it: only the rays from the scaling centre do.
 
 # %%
-fig, ax = show.figure(height=3.8)
+fig, ax = course.figure(height=3.8)
 ring_nodes = chain_nodes(RING, DEGREE)
-ax.plot(*ring_nodes.T, ".-", color=show.BLACK, label="nodes of the ring")
-ax.plot(*RING.T, "s", color=show.BLACK, label="element corners")
+ax.plot(*ring_nodes.T, ".-", color=course.BLACK, label="nodes of the ring")
+ax.plot(*RING.T, "s", color=course.BLACK, label="element corners")
 for side, sign in ("LEFT", -1), ("RIGHT", 1):
-    ax.fill_between([0.5 * sign, 1.5 * sign], -0.5, 0.5, color=show.GREY, alpha=0.2, lw=0)
+    ax.fill_between([0.5 * sign, 1.5 * sign], -0.5, 0.5, color=course.GREY, alpha=0.2, lw=0)
     ax.text(0.56 * sign, 0, f"cut {side}", rotation=90, ha="center", va="center")
     ax.text(1.05 * sign, 0, "prism,\nto infinity", ha="center", va="center")
 for node, shift in {0: 0.05, 12: 0, 20: 0, 28: 0, 36: 0, 48: -0.06}.items():
@@ -133,16 +133,16 @@ fig.legend(loc="outside upper center", ncols=2)
 
 def draw_rays(ax, tip_x, tip_y):
     for x, y in RING[1:-1]:
-        ax.plot([tip_x, x], [tip_y, y], color=show.GREY, lw=0.7)
-    ax.plot([0, tip_x], [-0.5, tip_y], "o-", color=show.GREEN, lw=2.5, markevery=[1])
-    return f"The crack is {np.hypot(tip_x, tip_y + 0.5) * THICKNESS / show.MM:.2f} mm long."
+        ax.plot([tip_x, x], [tip_y, y], color=course.GREY, lw=0.7)
+    ax.plot([0, tip_x], [-0.5, tip_y], "o-", color=course.GREEN, lw=2.5, markevery=[1])
+    return f"The crack is {np.hypot(tip_x, tip_y + 0.5) * THICKNESS / course.MM:.2f} mm long."
 
 
-show.live(
+course.live(
     ax,
     draw_rays,
-    tip_x=show.slider("tip_x (h)", -0.1, 0.1, 0.06, step=0.01),
-    tip_y=show.slider("tip_y (h)", -0.45, 0, -0.1, step=0.01),
+    tip_x=course.slider("tip_x (h)", -0.1, 0.1, 0.06, step=0.01),
+    tip_y=course.slider("tip_y (h)", -0.45, 0, -0.1, step=0.01),
 )
 
 # %% [markdown]
@@ -214,7 +214,7 @@ if progress.check(1, shape_functions, coefficients):
     E_cut = coefficients(CUT, np.array([(1.0, 0)] * 3))
     E_ring = coefficients(RING - tip, RING - tip)  # the tip is the scaling centre
 
-    fig, (ax, ax_matrix) = show.figure(1, 2, width_ratios=(3, 2))
+    fig, (ax, ax_matrix) = course.figure(1, 2, width_ratios=(3, 2))
     eta = np.linspace(-1, 1, 200)
     ax.plot(eta, shape_functions(DEGREE, eta)[0], label=[f"$N_{j}$" for j in range(DEGREE + 1)])
     ax.set_xticks([-1, -0.5, 0, 0.5, 1])
@@ -255,6 +255,8 @@ if progress.check(1, shape_functions, coefficients):
 # \mathbf S_\infty = -\mathbf F\mathbf U^{-1}. \tag{10.5}
 # $$
 #
+# This is the paper's eigenproblem of full size. Once it works, you may halve it by (2.14a).
+#
 # Your reward is the dispersion diagram. In the shaded band, which holds 99.99 % of the pulse's
 # energy, only A0 and S0 propagate. Stage 5 will make use of that.
 
@@ -277,11 +279,11 @@ if progress.check(2, hamiltonian, prism):
     exponents = np.asarray(jax.lax.map(lambda omega: prism(E_cut, omega)[0], omegas))
     propagating = np.where(exponents.real > -1e-3, abs(exponents.imag), np.nan)
 
-    fig, ax = show.figure()
-    ax.plot(kilohertz, propagating, ".", color=show.BLACK, ms=3)
-    ax.axvspan(110, 290, color=show.GREY, alpha=0.2, lw=0)
+    fig, ax = course.figure()
+    ax.plot(kilohertz, propagating, ".", color=course.BLACK, ms=3)
+    ax.axvspan(110, 290, color=course.GREY, alpha=0.2, lw=0)
     for name, spot in {"A0": (190, 3.0), "S0": (190, 1.5), "A1": (420, 0.6)}.items():
-        ax.text(*spot, name, color=show.mode_colour(name))
+        ax.text(*spot, name, color=course.mode_colour(name))
     ax.set(xlabel="frequency (kHz)", ylabel="wavenumber |Im λ| (1/h)", title="Your plate's modes")
     plt.show()
 
@@ -290,35 +292,42 @@ if progress.check(2, hamiltonian, prism):
 #
 # At $\omega = 0$ a polygon obeys (10.4) too, with its own $\mathbf E_0, \mathbf E_1, \mathbf E_2$
 # and with $\xi\,d/d\xi$ in place of $d/dx$; see (3.7). Its modes are powers $\xi^\lambda$ of the
-# radial coordinate. With $n$ unknowns, $n$ modes stay finite at the scaling centre: $n - 2$ with
-# $\operatorname{Re}\lambda \ge \frac12$, and the two rigid translations $\mathbf U_0$, which need
-# no force. The static stiffness turns the displacements of each into its forces (3.8):
+# radial coordinate. The static stiffness $\mathbf K$ belongs to those that stay finite at the
+# scaling centre. Their eigenvectors are nearly parallel for a short crack, so we get it as notebook
+# 3 does: we double a thin band round the boundary until its hole is gone.
+#
+# **`static_stiffness`.** First a spring $\mathbf E_0\mathbf H$ holds the two rigid translations
+# $\mathbf U_0$, by (3.9a). Then the band's outer and inner ring have the stiffness (3.9b), for
+# which we take $\gamma = 8$:
 #
 # $$
-# \mathbf K\begin{pmatrix}\mathbf U&\mathbf U_0\end{pmatrix}
-# = \begin{pmatrix}\mathbf F&\mathbf 0\end{pmatrix},\qquad
-# \mathbf U_0 = \begin{pmatrix}1&0&1&0&\cdots\\0&1&0&1&\cdots\end{pmatrix}^{\mathsf T}. \tag{10.6}
+# \begin{gathered}
+# \mathbf U_0 = \begin{pmatrix}1&0&1&0&\cdots\\0&1&0&1&\cdots\end{pmatrix}^{\mathsf T},\qquad
+# \mathbf H = \mathbf U_0\,(\mathbf U_0^{\mathsf T}\mathbf E_0\mathbf U_0)^{-1}\,
+# \mathbf U_0^{\mathsf T}\mathbf E_0,\\
+# \tilde{\mathbf E}_2 = \mathbf E_2 + \mathbf E_0\mathbf H - \mathbf E_1\mathbf H
+# -(\mathbf E_1\mathbf H)^{\mathsf T},\\
+# \mathbf K_{oo},\ \mathbf K_{ii} = \frac{\tilde{\mathbf E}_2}{2\gamma} + \frac{\gamma\mathbf E_0}2
+# \pm\frac{\mathbf E_1 + \mathbf E_1^{\mathsf T}}2,\qquad
+# \mathbf K_{io} = \frac{\tilde{\mathbf E}_2}{2\gamma} - \frac{\gamma\mathbf E_0}2
+# +\frac{\mathbf E_1 - \mathbf E_1^{\mathsf T}}2 .
+# \end{gathered} \tag{10.6}
 # $$
 #
-# For a short crack the eigenvectors are nearly parallel, and make a poor basis. But (10.6) holds
-# for any columns that *span* the same space. Notebook 3 took them from a Schur form; here the
-# *matrix sign function* supplies them, which needs nothing but inverses. Newton's iteration
+# Each pass of (3.9c) doubles the band. It has $\mathbf K_j = \mathbf K_{ii} + \mathbf K_{oo}$, and
+# the old blocks on every right side:
 #
 # $$
-# \mathbf V \leftarrow \tfrac12(\mathbf V + \mathbf V^{-1}),\qquad
-# \text{starting from } \mathbf V = \mathbf Z - \tfrac14\mathbf I, \tag{10.7}
+# \begin{gathered}
+# \mathbf K_{oo} \leftarrow \mathbf K_{oo}
+# -\mathbf K_{io}^{\mathsf T}\mathbf K_j^{-1}\mathbf K_{io},\qquad
+# \mathbf K_{ii} \leftarrow \mathbf K_{ii}
+# -\mathbf K_{io}\mathbf K_j^{-1}\mathbf K_{io}^{\mathsf T},\\
+# \mathbf K_{io} \leftarrow -\mathbf K_{io}\mathbf K_j^{-1}\mathbf K_{io} .
+# \end{gathered} \tag{10.7}
 # $$
 #
-# keeps the eigenvectors, and drives each eigenvalue to $+1$ or $-1$ by the sign of its real part.
-# The shift by $\frac14$ puts the dividing line between the translations' 0 and the crack's
-# $\frac12$. After 14 passes, $\mathbf I + \mathbf V$ doubles the $n - 2$ modes that we want and
-# annihilates all others, so its $2n$ columns span those modes.
-#
-# **`static_stiffness`.** Take the upper half of $\mathbf I + \mathbf V$ as $\mathbf U$, and the
-# lower half as $\mathbf F$. Now (10.6) has more columns than it needs, but they agree, so least
-# squares solves it exactly. `jnp.linalg.lstsq(A, C)[0]` solves $\mathbf{AX} = \mathbf C$, with the
-# unknown on the right. Ours is on the left, so transpose both sides of (10.6). A Python loop will
-# do for (10.7), though `jax.lax.fori_loop(0, 14, lambda i, V: ..., start)` compiles faster.
+# After eight passes, take the spring off: $\mathbf K = \mathbf K_{oo} - \mathbf E_0\mathbf H$.
 #
 # The picture pulls at both cuts. No node lies on the crack, yet it opens with the round tip of
 # $\sqrt r$.
@@ -326,7 +335,7 @@ if progress.check(2, hamiltonian, prism):
 
 # %%
 def static_stiffness(E: Arrays) -> Array:
-    """K, from the modes ξ^λ with Re λ > 1/4, which sign(Z − I/4) picks, and the translations."""
+    """K, by doubling a thin band round the boundary until its hole is gone."""
     return None
 
 
@@ -342,9 +351,9 @@ if progress.check(3, static_stiffness):
     inside = np.array([expm(np.log(scale) * radial) @ u for scale in xi]).reshape(-1, 49, 2)
     x, y = (tip + xi[:, None, None] * (ring_nodes - tip) + 0.04 * inside).T
 
-    fig, ax = show.figure(height=3.8)
-    ax.plot(x, y, x.T, y.T, color=show.GREY, lw=0.5)
-    ax.plot(x[[0, -1]].T, y[[0, -1]].T, color=show.GREEN, lw=2)
+    fig, ax = course.figure(height=3.8)
+    ax.plot(x, y, x.T, y.T, color=course.GREY, lw=0.5)
+    ax.plot(x[[0, -1]].T, y[[0, -1]].T, color=course.GREEN, lw=2)
     lowest = ", ".join(f"{abs(value):.4f}" for value in np.sort(np.linalg.eigvals(radial).real)[:6])
     ax.set(aspect=1, xlabel="x (h)", ylabel="y (h)", title=f"Your lowest exponents: {lowest}")
     plt.show()
@@ -428,7 +437,7 @@ if progress.check(4, lyapunov, fraction, dynamic_stiffness):
         rest = (S - E1) @ jnp.linalg.solve(E0, S - E1.T) - E2 + change + omega**2 * M0
         return jnp.linalg.norm(rest) / jnp.linalg.norm(E2)
 
-    fig, ax = show.figure()
+    fig, ax = course.figure()
     kilohertz = np.geomspace(50, 600, 15)
     for label, stiffness in {
         "K": lambda omega: K,
@@ -437,7 +446,7 @@ if progress.check(4, lyapunov, fraction, dynamic_stiffness):
     }.items():
         rests = [residual(stiffness, 2 * np.pi * f * 1e3 / SECOND) for f in kilohertz]
         ax.loglog(kilohertz, rests, label=label)
-    ax.axvspan(110, 290, color=show.GREY, alpha=0.2, lw=0, label="the band")
+    ax.axvspan(110, 290, color=course.GREY, alpha=0.2, lw=0, label="the band")
     ax.set_xticks([50, 100, 200, 400], ["50", "100", "200", "400"])
     ax.minorticks_off()
     ax.set(xlabel="frequency (kHz)", ylabel="relative residual of (3.12)")
@@ -538,7 +547,7 @@ if progress.check(5, source, reflection, echo):
         R = reflection(dynamic_stiffness(K, terms, omega), S_inf)
         return U[-1] @ (jnp.exp(exponents * SENSOR) * c), echo(60.0, R, exponents, U, c)
 
-    fig, ax = show.figure()
+    fig, ax = course.figure()
     kilohertz = OMEGA[::2].real * SECOND / (2e3 * np.pi)
     responses = np.abs(jax.lax.map(direct_and_echo, OMEGA[::2])) * THICKNESS / MU
     ax.plot(kilohertz, responses.T / 1e-15, label=["direct wave", "echo of a crack at 300 mm"])
@@ -640,15 +649,15 @@ def place(q0: Array, R: Array, waves: Arrays) -> Array:
 # %%
 if progress.check(6, analyze, synthesize):
     waves = plate()
-    microseconds = TIME / SECOND / show.US
+    microseconds = TIME / SECOND / course.US
     R = jax.jit(lambda q: forward(q, waves)[1])(np.array([1.0, 1.8, 1.8]))
     places = np.linspace(1, 2, 9)
     echoes = np.asarray(jax.vmap(lambda q0: place(q0, R, waves))(places))
 
-    fig, ax = show.figure(height=4)
-    millimetres = (LOW[0] + (places - 1) * SPAN[0]) * THICKNESS / show.MM
+    fig, ax = course.figure(height=4)
+    millimetres = (LOW[0] + (places - 1) * SPAN[0]) * THICKNESS / course.MM
     traces = millimetres + 115 * echoes.real.T / abs(echoes).max()
-    ax.plot(microseconds, traces, color=show.BLACK, lw=0.6)
+    ax.plot(microseconds, traces, color=course.BLACK, lw=0.6)
     ax.set(xlabel="time (µs)", ylabel="position of the crack (mm)", title="Your echoes")
     plt.show()
 
@@ -658,8 +667,8 @@ if progress.check(6, analyze, synthesize):
 # The fit needs the derivative of the echo with respect to $\mathbf q$. JAX can work it out through
 # nearly all that you wrote. The prism's eigenvectors are no obstacle, because they do not depend on
 # $\mathbf q$. The exception is $\mathbf K$. Through the polygon's eigenvectors its derivative would
-# be wrong without a warning, because eigenvalues are repeated; through 14 inverses and a
-# least-squares solve it would be slow. So we differentiate the *equation* that $\mathbf K$ solves,
+# be wrong without a warning, because eigenvalues are repeated; through eight doublings it
+# would be slow. So we differentiate the *equation* that $\mathbf K$ solves,
 # and not the solver. That is the Riccati equation (3.9):
 #
 # $$
@@ -709,7 +718,7 @@ if progress.check(7, stiffness_tangent):
     q = np.array([1.05, 1.7, 1.5])
     jacobian = np.asarray(jax.jacfwd(signal)(q))
 
-    fig, axes = show.figure(3, 1, height=4.4, sharex=True)
+    fig, axes = course.figure(3, 1, height=4.4, sharex=True)
     for i, (ax, name) in enumerate(zip(axes, ["position", "tip_x", "tip_y"], strict=True)):
         step = 1e-6 * np.eye(3)[i]
         differences = (signal(q + step) - signal(q - step)) / 2e-6
@@ -806,16 +815,18 @@ if progress.check(8, irgnm):
     path, fitted = reconstruct(data, waves)
 
     truth = json.loads(Path("data/truth.json").read_text())["crack"]
-    found = (LOW + (path - 1) * SPAN) * THICKNESS / show.MM
-    fig, (ax, ax_error) = show.figure(1, 2, width_ratios=(3, 2))
+    found = (LOW + (path - 1) * SPAN) * THICKNESS / course.MM
+    fig, (ax, ax_error) = course.figure(1, 2, width_ratios=(3, 2))
     femtometre = 1e-15 * MU / THICKNESS
-    ax.plot(microseconds, data.real / femtometre, color=show.GREY, alpha=0.5, lw=5, label="record")
-    ax.plot(microseconds, fitted.real / femtometre, color=show.BLACK, lw=1, label="your fit")
+    ax.plot(
+        microseconds, data.real / femtometre, color=course.GREY, alpha=0.5, lw=5, label="record"
+    )
+    ax.plot(microseconds, fitted.real / femtometre, color=course.BLACK, lw=1, label="your fit")
     ax.set(xlim=(150, 250), xlabel="time (µs)", ylabel="$u_y$ of the echo (fm)")
     for steps, (name, true) in zip(found.T, truth.items(), strict=True):
-        print(f"{name:8} = {steps[-1]:7.3f} mm   (true: {true / show.MM:7.3f} mm)")
-        ax_error.semilogy(abs(steps - true / show.MM), "o-", label=name)
-    ax_error.axvline(4.5, color=show.GREY, lw=1)
+        print(f"{name:8} = {steps[-1]:7.3f} mm   (true: {true / course.MM:7.3f} mm)")
+        ax_error.semilogy(abs(steps - true / course.MM), "o-", label=name)
+    ax_error.axvline(4.5, color=course.GREY, lw=1)
     ax_error.set_xticks(range(0, len(path), 2))
     ax_error.set(xlabel="iterate: envelope, then waveform", ylabel="error (mm)")
     ax.legend()
@@ -834,8 +845,8 @@ if progress.check(8, irgnm):
 # - Give `irgnm` a start that is 4 mm off, and fit the waveform. Notebook 5 says where it ends.
 # - Send A0: one sign in `source` changes. Stage 5's check will object, so call `plate` yourself.
 #   Which echo is the louder now?
-# - Open the double node into a V-notch, by moving the first and last corner of `RING` apart. Does
-#   the shift of $\frac14$ in (10.7) still separate the modes? Equation (3.10) tells.
+# - Open the double node into a V-notch, by moving the first and last corner of `RING` apart. Do
+#   your lowest exponents agree with equation (3.10)?
 #
 # ## Further reading
 #
@@ -844,9 +855,6 @@ if progress.check(8, irgnm):
 #   complete program.
 # - Song (2018), *The Scaled Boundary Finite Element Method: Introduction to Theory and
 #   Implementation*. The polygon element at the length of a book.
-# - Higham (2008), [*Functions of Matrices: Theory and
-#   Computation*](https://doi.org/10.1137/1.9780898717778). The matrix sign function of stage 3, and
-#   how to speed up its iteration.
 # - Griewank and Walther (2008), *Evaluating Derivatives: Principles and Techniques of Algorithmic
 #   Differentiation*. Derivatives of iterations and of implicit equations, as in stage 7.
 # - Kaltenbacher, Neubauer and Scherzer (2008), [*Iterative Regularization Methods for Nonlinear

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 FIRST_NOTEBOOK = "00_start_here.ipynb"
 SOLUTIONS = "solutions"
+CACHE_BYTES = 2**28  # of compiled code: several times what the whole course needs
 
 
 def notebook_folder() -> Path:
@@ -54,11 +56,31 @@ def lab_command(folder: Path, options: list[str]) -> list[str]:
     return [sys.executable, "-m", "jupyterlab", str(folder / FIRST_NOTEBOOK), *settings, *options]
 
 
+def environment() -> dict[str, str]:
+    """This process's environment, with a bounded cache of compiled code unless it names its own."""
+    try:
+        base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        folder = Path(base or Path.home() / ".cache", "sbfemlib", "compiled").absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):  # no home, or a read-only one: compile on every start
+        return dict(os.environ)
+    ours = {
+        "JAX_COMPILATION_CACHE_DIR": str(folder),
+        "JAX_COMPILATION_CACHE_MAX_SIZE": str(CACHE_BYTES),
+        "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0.1",
+    }
+    # JAX can bound a cache only with filelock, which a clone that was installed earlier may lack.
+    is_wanted = "JAX_COMPILATION_CACHE_DIR" not in os.environ and importlib.util.find_spec(
+        "filelock"
+    )
+    return (ours if is_wanted else {}) | dict(os.environ)
+
+
 def launch(folder: Path, options: list[str], *, cwd: Path | None = None) -> int:
     """Serve `folder` in JupyterLab until that is shut down."""
     if importlib.util.find_spec("jupyterlab") is None:
         sys.exit("JupyterLab is not installed. Install it with: python -m pip install jupyterlab")
-    process = subprocess.Popen(lab_command(folder, options), cwd=cwd or folder)
+    process = subprocess.Popen(lab_command(folder, options), cwd=cwd or folder, env=environment())
     while True:
         try:
             return process.wait()

@@ -57,7 +57,7 @@ def test_opens_jupyterlab_in_the_folder(shipped, tmp_path, monkeypatch):
     first = str(tmp_path / "course" / "00_start_here.ipynb")
     assert arguments[:4] == [sys.executable, "-m", "jupyterlab", first]
     assert arguments[-2:] == ["--port", "8890"]
-    assert keywords == {"cwd": tmp_path / "course"}
+    assert keywords == {"cwd": tmp_path / "course", "env": command.environment()}
 
 
 # JupyterLab as far as it gets before it serves, which is where it exits on a root that is off.

@@ -8,14 +8,16 @@ from pathlib import Path
 import jupytext
 import nbformat
 import pytest
+from trial import exercises, trial
 
-from sbfemlib.show.authoring.build import WIDGET, pictures
-from sbfemlib.show.authoring.trial import exercises, trial
+from sbfemlib.course.authoring.build import WIDGET, pictures
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 NAMES = sorted({file.stem for kind in ("py", "ipynb") for file in FOLDER.glob(f"[0-9]*.{kind}")})
 LOCAL_PATH = re.compile(r"(?<![\w.:/<])/(home|Users|root|tmp|work|usr|opt|var)/|\b[A-Z]:\\\\")
-DRAWS = re.compile(r"^\S.*\b(show\.(figure|live|live_redraw|film)|plt\.\w+)\(|^show\.live", re.M)
+DRAWS = re.compile(
+    r"^\S.*\b(course\.(figure|live|live_redraw|film)|plt\.\w+)\(|^course\.live", re.M
+)
 
 pytestmark = pytest.mark.parametrize("name", NAMES)
 

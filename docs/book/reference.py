@@ -10,19 +10,20 @@ from typing import Any
 from sphinx.util.inspect import signature, stringify_signature
 
 import sbfemlib
-from sbfemlib import show
+from sbfemlib import course
 
 
 def reference() -> str:
     """The page, in MyST Markdown."""
-    return "\n\n".join(["# Reference", *_module(sbfemlib), *_module(show)]) + "\n"
+    return "\n\n".join(["# Reference", *_module(sbfemlib), *_module(course)]) + "\n"
 
 
 def _module(module: ModuleType) -> Iterator[str]:
     yield f"## {module.__name__}"
     yield f"```{{py:module}} {module.__name__}\n```"
     yield _docstring(module)
-    for name in sorted(module.__all__, key=str.casefold):
+    names = getattr(module, "__all__", [name for name in vars(module) if name[0] != "_"])
+    for name in sorted(names, key=str.casefold):
         value = getattr(module, name)
         if inspect.isclass(value):
             yield _entry("class", name + _signature(value), _docstring(value), *_members(value))

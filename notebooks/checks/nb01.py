@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import sbfemlib as sb
-from sbfemlib.basics.window import Window
+from sbfemlib.course import Window
 
 
 def needed_strength(factor: float) -> float:

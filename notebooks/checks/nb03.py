@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from sbfemlib.elements.coefficients import polygon_coefficients
-from sbfemlib.elements.prism import hamiltonian
+from sbfemlib.core.polygon import polygon_coefficients
+from sbfemlib.core.prism import hamiltonian
 
 
 def _opening_exponent(angle: float) -> float:

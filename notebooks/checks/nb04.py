@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import sbfemlib as sb
-from sbfemlib.forward.field import WaveField
 
 
 def pushes_down(g: ArrayLike, response: Callable, model: sb.Model, q: ArrayLike) -> dict[str, bool]:
@@ -39,7 +38,7 @@ def from_above(model: sb.Model) -> np.ndarray:
     return np.asarray(model.replace(defect=turned).signal([1.5, 1.5, 1.5]))
 
 
-def behind(field: WaveField, x: float, n: int) -> complex:
+def behind(field: sb.WaveField, x: float, n: int) -> complex:
     """H on the top face at x, at the n-th frequency of the field's window."""
     model = field.model
     spectrum = field.spectrum(x, model.plate.thickness / 2)[1, n]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 import sbfemlib as sb
-from sbfemlib.basics.window import envelope
+from sbfemlib.core.objective import envelope
 
 Objective = Callable[[float], float]
 

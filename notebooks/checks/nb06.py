@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from sbfemlib.elements.equations import lyapunov
+from sbfemlib.core.equations import lyapunov
 
 
 @jax.jit

@@ -3,7 +3,7 @@
 import numpy as np
 
 import sbfemlib as sb
-from sbfemlib.inverse import position_from_flight
+from sbfemlib.course import position_from_flight
 
 
 def mistaken_position(model: sb.Model, position: float) -> float:

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 import sbfemlib as sb
-from sbfemlib.show import MM, geometry
+from sbfemlib import course
+from sbfemlib.course import MM
 
 
 @cache
@@ -25,7 +26,7 @@ def is_blind(frequency: float, model: sb.Model, q: np.ndarray) -> dict[str, bool
 
 
 def is_a_v_notch(model: sb.Model, crack: sb.Model) -> dict[str, bool]:
-    faces = geometry.defect_edges(model, geometry.patches(model, [1.5, 2, 2])) / MM
+    faces = course.defect_edges(model, course.patches(model, [1.5, 2, 2])) / MM
     corners = np.unique(faces.reshape(-1, 2).round(6), axis=0)
     if corners.tolist() != [[-1.5, -2.5], [0, 0], [1.5, -2.5]]:
         return {"its free faces are a V of this width and depth, with the apex at x = 0": False}

@@ -18,11 +18,11 @@ from numpy.linalg import inv, norm, solve
 from scipy.optimize import lsq_linear
 
 import sbfemlib as sb
-from sbfemlib import show
-from sbfemlib.basics import spectral
-from sbfemlib.elements import polygon, prism
-from sbfemlib.elements.coefficients import Coefficients, polygon_coefficients
-from sbfemlib.elements.section import Section
+from sbfemlib import course
+from sbfemlib.core import polygon, prism
+from sbfemlib.core.polygon import polygon_coefficients
+from sbfemlib.core.prism import Coefficients
+from sbfemlib.course import Section
 
 Findings = Iterator[tuple[str, str | None]]
 
@@ -58,9 +58,9 @@ class Progress:
         if self.passed[stage] and waiting:
             lines.append(f"The picture waits for the check of stage {', '.join(waiting)}.")
         wrong = any(line.startswith("✗") for line in lines)
-        colour = show.RED if wrong else show.GREEN if self.passed[stage] else show.GREY
+        colour = course.RED if wrong else course.GREEN if self.passed[stage] else course.GREY
         style = f"border-left:4px solid {colour};padding:4px 10px"
-        html = HTML(f'<div style="{style}">{"<br>".join(map(show.escape, lines))}</div>')
+        html = HTML(f'<div style="{style}">{"<br>".join(map(course.escape, lines))}</div>')
         display({"text/html": html.data, "text/plain": "\n".join(lines)}, raw=True)
         return self.passed[stage] and not waiting
 
@@ -108,7 +108,7 @@ def _call(function: Callable, *arguments: Any, returns: str = "") -> Any:
 
 def _off(given: Any, right: Any, slips: dict[str, Any] | None = None, rtol: float = 1e-6) -> Any:
     """What is off with `given`, or None. `rtol` must allow any sound method, `inv` included."""
-    fault = show.check(given, right, hint="", rtol=rtol, digits=None, slips=slips).judge(given)
+    fault = course.check(given, right, hint="", rtol=rtol, digits=None, slips=slips).judge(given)
     if fault and fault.startswith("it is off in"):
         if right.ndim == 2 and _symmetric(right) and not _symmetric(given):
             return "it should be symmetric, and is not"
@@ -159,13 +159,13 @@ def shape_functions(function: Callable) -> Findings:
 
     def of_degree(degree: int) -> Findings:
         N, dN = _call(function, degree, eta, returns="N, dN")
-        right, slope = spectral.shape_functions(degree, eta)
+        right, slope = prism.shape_functions(degree, eta)
         others = {
             "its nodes are evenly spaced": np.linspace(-1, 1, degree + 1),
             "its nodes are the Gauss points": np.polynomial.legendre.leggauss(degree + 1)[0],
-            "its nodes run from +1 to −1": spectral.lobatto_points(degree)[::-1],
+            "its nodes run from +1 to −1": prism.lobatto_points(degree)[::-1],
         }
-        slips = {k: right @ inv(spectral.shape_functions(degree, v)[0]) for k, v in others.items()}
+        slips = {k: right @ inv(prism.shape_functions(degree, v)[0]) for k, v in others.items()}
         yield f"N of degree {degree}", (fault := _off(N, right, slips))
         yield f"dN of degree {degree}", None if fault else _off(dN, slope)
 
@@ -176,7 +176,7 @@ def _cut_slips() -> dict[str, list[np.ndarray]]:
     """The cut's four matrices after each usual slip."""
     E, D = SECTION.coefficients, SECTION.materials[0][0]
     eta, _ = np.polynomial.legendre.leggauss(5)
-    N, dN = (np.kron(f[:, None], np.eye(2)) for f in spectral.shape_functions(4, eta))
+    N, dN = (np.kron(f[:, None], np.eye(2)) for f in prism.shape_functions(4, eta))
     B1, B2 = np.eye(3)[:, [0, 2]] @ N, 4 * np.eye(3)[:, [2, 1]] @ dN
     pairs = (B1, D @ B1), (B2, D @ B1), (B2, D @ B2), (N, N)
     unweighted = [(a.mT @ b).sum(axis=0) / 4 for a, b in pairs]
@@ -270,10 +270,8 @@ def static_stiffness(function: Callable) -> Findings:
     def cause(K: np.ndarray, E: Coefficients, right: np.ndarray) -> str:
         U = solve(E.E0, right - E.E1.T)  # its columns span the modes with λ > 0, by (3.9)
         if norm((K - right) @ U) < 1e-6 * norm(right @ U):
-            return "the modes are right, but a translation should need no force, so check U0"
-        if np.trace(K).real < 0:
-            return "its energy is negative, so check that you keep I + V, the modes with Re λ > 0"
-        return "the modes are off, so check the start Z − I/4, and that the iteration converged"
+            return "only the translations are off, so check U0, and that you take the spring off"
+        return "the modes are off, so check U0, the first band, and that the doubling converged"
 
     def compare(crack: str, tip: tuple[float, float]) -> Findings:
         E, right = _ring(tip), _fraction(tip).K

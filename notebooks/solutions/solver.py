@@ -102,12 +102,18 @@ def prism(E: Arrays, omega: Array | complex) -> Arrays:
 
 # Stage 3: the polygon
 def static_stiffness(E: Arrays) -> Array:
-    """K, from the modes ξ^λ with Re λ > 1/4, which sign(Z − I/4) picks, and the translations."""
-    n = len(E[0])
-    I, U0 = np.eye(2 * n), np.tile(np.eye(2), (n // 2, 1))
-    sign = jax.lax.fori_loop(0, 14, lambda _, V: (V + inv(V)) / 2, hamiltonian(E, 0) - I / 4)
-    U, F = jnp.split(jnp.hstack([I + sign, np.vstack([U0, 0 * U0])]), 2)
-    return jnp.linalg.lstsq(U.T, F.T)[0].T
+    """K, by doubling a thin band round the boundary until its hole is gone."""
+    E0, E1, E2, _ = E
+    U0, gamma = np.tile(np.eye(2), (len(E0) // 2, 1)), 8.0
+    H = U0 @ solve(U0.T @ E0 @ U0, U0.T @ E0)
+    hoop, radial = (E2 + E0 @ H - E1 @ H - (E1 @ H).T) / (2 * gamma), gamma * E0 / 2
+    K_oo, K_ii = hoop + radial + (E1 + E1.T) / 2, hoop + radial - (E1 + E1.T) / 2
+    K_io = hoop - radial + (E1 - E1.T) / 2
+    for _ in range(8):
+        joint = inv(K_ii + K_oo)
+        K_oo, K_ii = K_oo - K_io.T @ joint @ K_io, K_ii - K_io @ joint @ K_io.T
+        K_io = -K_io @ joint @ K_io
+    return K_oo - E0 @ H
 
 
 # Stage 4: the continued fraction

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..basics.display import Drawable
-from ..basics.saving import FilePath, write_csv
+from ..support.display import Drawable
+from ..support.saving import FilePath, write_csv
 from .clock import uniform_clock
 from .units import quantity_of
 

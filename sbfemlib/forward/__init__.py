@@ -1,1 +1,1 @@
-"""From a defect to signals, wave fields and scattering coefficients."""
+"""The `Model`: a set-up with its mesh, its record, and both routes to its signal."""

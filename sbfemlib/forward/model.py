@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import jax
@@ -12,24 +12,27 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics import window as ewm
-from ..basics.arrays import Array, is_traced
-from ..basics.checks import mm, number, whole
-from ..basics.display import Drawable
-from ..basics.plate import Plate
-from ..basics.progress import progress
-from ..basics.pulses import Pulse
-from ..basics.runtime import one_blas_thread
-from ..defects.base import Defect
-from ..defects.builtin import Edge
-from ..defects.geometry import Geometry
-from ..elements.section import Section
-from . import assembly, record, storage
-from .chain import Scatterer
-from .fast import FastPath
-from .guide import Guide
-from .setup import Place, Setup, Site, least_gap
-from .transducers import Transducer
+from ..core import objective
+from ..core.arrays import Array, is_traced
+from ..experiment.builtin_defects import Edge
+from ..experiment.defect import Defect
+from ..experiment.plate import Plate
+from ..experiment.pulses import Pulse
+from ..experiment.setup import Setup
+from ..experiment.transducers import Transducer
+from ..fast.chain import Scatterer
+from ..fast.guide import Guide
+from ..fast.path import FastPath
+from ..mesh.geometry import Geometry
+from ..mesh.layout import Layout
+from ..mesh.section import Section
+from ..mesh.sites import Place, Site, check_clearance, check_sites, least_gap
+from ..support.caching import read_only
+from ..support.checks import mm, number, whole
+from ..support.display import Drawable
+from ..support.progress import progress
+from ..support.threads import one_blas_thread
+from . import plain, record, storage
 
 _SLACK = 0.02  # How far outside the box q may lie, as a share of a range, on the fast path.
 
@@ -47,6 +50,8 @@ class Model(Drawable):
     The parameters enter as a vector q in which each runs from 1 to 2 over its range. The elements'
     `degree`, the `order` of the continued fraction, and the record's `samples` and `step` follow
     from the set-up unless they are given.
+
+    A model cannot be changed, and keeps its own copies of the defects. `replace` makes another.
     """
 
     def __init__(
@@ -65,15 +70,16 @@ class Model(Drawable):
         samples: int | None = None,
         step: float | None = None,
     ) -> None:
-        several = isinstance(defect, list | tuple)
-        defects: list[Any] = (
-            list(defect) if isinstance(defect, list | tuple) else [defect] * (defect is not None)
-        )
-        for value, kind in (plate, Plate), (pulse, Pulse), *((each, Defect) for each in defects):
+        self._is_list = isinstance(defect, list | tuple)
+        given: Any = defect if self._is_list else [defect] * (defect is not None)
+        stated = [(each, Defect) for each in given if not isinstance(each, Layout)]
+        for value, kind in (plate, Plate), (pulse, Pulse), *stated:
             if not isinstance(value, kind):
                 raise ValueError(
                     f"{kind.__name__.lower()} must be a {kind.__name__}, not {value!r}."
                 )
+        self._layouts = [d if isinstance(d, Layout) else Layout(d, plate) for d in given]
+        defects = [layout.defect for layout in self._layouts]
         self.setup = setup = Setup.of(excitation, source_width, sensor, edges, spreading)
         if spreading and not all(layer.material.is_isotropic for layer in plate.layers):
             raise ValueError(
@@ -82,13 +88,12 @@ class Model(Drawable):
             )
         self.plate, self.pulse = plate, pulse
         self.excitation: Any = excitation
-        self.defect: Any = tuple(defects) if several else defect
         self.source_width = number("source_width", source_width)
         self.edges, self.spreading = setup.edges, setup.spreading
         self.sensors = tuple(each.x for each in setup.sensors)
-        given = np.ravel(np.array(sensor, object))
-        stated = tuple(s if isinstance(s, Transducer) else float(s) for s in given)
-        self.sensor: Any = stated if np.ndim(np.array(sensor, object)) else stated[0]
+        sensors = np.array(sensor, object)
+        each_sensor = tuple(s if isinstance(s, Transducer) else float(s) for s in sensors.flat)
+        self.sensor: Any = each_sensor if sensors.ndim else each_sensor[0]
         self._choices = {"degree": degree, "order": order, "samples": samples, "step": step}
 
         suffixes = [f"_{k}" for k in range(1, len(defects) + 1)] if len(defects) > 1 else [""]
@@ -96,9 +101,23 @@ class Model(Drawable):
             (n + end, d, n) for d, end in zip(defects, suffixes, strict=False) for n in d.names
         ]
         self.names = tuple(name for name, _, _ in named)
-        self.units = {name: owner.units[own] for name, owner, own in named}
-        self.bounds = np.array([owner.ranges[own] for _, owner, own in named]).reshape(-1, 2)
+        self._units = {name: owner.units[own] for name, owner, own in named}
+        self.bounds = read_only(np.reshape([owner.ranges[own] for _, owner, own in named], (-1, 2)))
         self._discretise(defects, **self._choices)
+        self._fixed = frozenset({*vars(self), *dir(Model), *self._choices})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        fixed = vars(self).get("_fixed")
+        if fixed and (type(self) is Model or name in fixed):  # A subclass may add its own.
+            raise AttributeError(
+                f"A Model cannot be changed, so {name} stays as it is. model.replace(…) returns a "
+                "new model with some of the constructor's arguments changed."
+            )
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        setattr(self, name, None)  # is refused for all that is the model's
+        super().__delattr__(name)
 
     def _discretise(
         self, defects: list[Defect], degree: Any, order: Any, samples: Any, step: Any
@@ -112,16 +131,15 @@ class Model(Drawable):
         phase = abs(record.fundamental_modes(self.section, pulse.frequency)[0].exponent)
         order = max(2, int(phase / 2)) if order is None else order
         self.order = whole("order", order, most=record.MOST_ORDER)
-        firsts = np.cumsum([0, *(len(defect.names) for defect in defects)]).tolist()
-        self.sites = tuple(
-            Site(
-                d,
-                None if isinstance(d, Edge) else Geometry(d, self.section, 2 / phase),
-                slice(*ends),
-            )
-            for d, ends in zip(defects, pairwise(firsts), strict=True)
-        )
-        setup.check_sites(self.sites)
+        sites, first = [], 0
+        for layout in self._layouts:
+            defect, is_edge = layout.defect, isinstance(layout.defect, Edge)
+            geometry = None if is_edge else Geometry(layout, self.section, 2 / phase)
+            entries = slice(first, first := first + len(defect.names))
+            side = 1 if defect.ranges["position"][0] > setup.source.x else -1
+            sites.append(Site(defect, geometry, entries, side))
+        self.sites = tuple(sites)
+        check_sites(setup, self.sites)
 
         speed = record.slowest_speed(self.section, pulse)
         rings = len(defects) + len(setup.free_edges) > 1
@@ -130,7 +148,7 @@ class Model(Drawable):
         record.check_thin_layers(self.section, self.sites, self.window)
         if lossy:
             record.check_causality(self.section, setup, pulse, self.window)
-        self.load = pulse.spectrum(self.window.omega)
+        self.load = read_only(pulse.spectrum(self.window.omega))
         flight = (setup.distances.min() + setup.source.width / 2) / speed
         pairs = np.ceil((1.2 * pulse.duration + flight) * pulse.frequency / 2)
         self.direct_end = float(2 * pairs / pulse.frequency)
@@ -142,6 +160,16 @@ class Model(Drawable):
         edges = [x for x, _ in setup.free_edges]
         by_one = setup.path_lengths([setup.source.x, *positions, *edges]).max()
         return float(max(by_one, 2 * np.ptp(edges or [0])) + setup.source.width)
+
+    @property
+    def defect(self) -> Any:
+        """A copy of the constructor's argument: one defect, a tuple of them, or None."""
+        return self._as_given([copy.deepcopy(layout.defect) for layout in self._layouts])
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each searched parameter."""
+        return dict(self._units)
 
     @property
     def geometry(self) -> Geometry:
@@ -181,21 +209,13 @@ class Model(Drawable):
 
     def envelope(self, q: ArrayLike = ()) -> jax.Array:
         """Return the Hilbert envelope of `signal`."""
-        return jax.device_put(ewm.envelope(self._signal(q)))
+        return jax.device_put(objective.envelope(self._signal(q)))
 
     def signal_and_jacobian(self, q: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """Return the signal and its exact derivatives by q, which are on the last axis."""
-        places, scaled, fast = self._boxed(q), self._vector(q), self.fast_path
-        with one_blas_thread():
-            defects = [fast.linearised(k, scaled[s.entries][1:]) for k, s in enumerate(self.sites)]
-            waves = fast.chain.solve(
-                [(d, p.position) for d, p in zip(defects, places, strict=True)]
-            )
-            derivatives = fast.chain.derivatives(waves, defects)
-        for site in self.sites:
-            derivatives[site.entries.start] *= np.ptp(site.span)
-        J = self.window.synthesize(derivatives[:, :, 0, 0] * self.load)
-        return self._heard(waves.response), self._per_sensor(np.moveaxis(J, 0, -1))
+        self._boxed(q)
+        signals = self.window.synthesize(self.linearised(q) * self.load)
+        return self._per_sensor(signals[0]), self._per_sensor(np.moveaxis(signals[1:], 0, -1))
 
     def scan(self, q: ArrayLike, positions: ArrayLike, defect: int = 1) -> np.ndarray:
         """Return the signals of q's shapes with one defect at many `positions` in metres.
@@ -234,17 +254,13 @@ class Model(Drawable):
                 "inside its box, or model.replace(spreading=False)."
             )
         places = self.places(q)
-        w: Array = (
-            np.asarray(omega, complex) if not is_traced(omega) else jnp.asarray(omega, complex)
-        )
-        if not is_traced(w) and not (np.isfinite(w) & (w != 0) & (w.imag <= 0)).all():
-            raise ValueError("omega must be finite and not zero, with Im ω ≤ 0: write 2πf − iζ.")
+        w = (jnp if is_traced(omega) else np).asarray(omega, complex)
         if not is_traced(w):
-            record.warn_of_rounding(self.section, w)
+            record.check_frequencies(self.section, self.window, w)
         w = w - 1e-10j * abs(w) * (w.imag == 0)  # a trace of damping picks the outgoing waves
         scaled = self.section.scale(w.ravel())
         with one_blas_thread(places, w):
-            u = assembly.response(self.section, self.setup, self.sites, places, scaled, self.order)
+            u = plain.response(self.section, self.setup, self.sites, places, scaled, self.order)
             return jax.block_until_ready(self._per_sensor(u.reshape(-1, *w.shape)))
 
     def plain_signal(self, q: ArrayLike = ()) -> jax.Array:
@@ -272,6 +288,10 @@ class Model(Drawable):
 
     # The solver's own parts, for the rest of the library.
 
+    def rediscretised(self, **changes: Any) -> Model:
+        """`replace`, for a plate of the same outline, with the layouts as they were recorded."""
+        return self.replace(defect=self._as_given(self._layouts), **changes)
+
     @cached_property
     def guide(self) -> Guide:
         """The undamaged plate's modes at the window's frequencies."""
@@ -295,6 +315,18 @@ class Model(Drawable):
                 self.guide, self.setup, self.sites, self.order, self.load, self.path_range
             )
 
+    def linearised(self, q: ArrayLike) -> np.ndarray:
+        """Return the frequency response, then its derivative by each of q, as (…, sensor, ω)."""
+        places, scaled, fast = self.places(q), self._vector(q), self.fast_path
+        with one_blas_thread():
+            defects = [fast.linearised(k, scaled[s.entries][1:]) for k, s in enumerate(self.sites)]
+            placed = [(d, place.position) for d, place in zip(defects, places, strict=True)]
+            waves = fast.chain.solve(placed)
+            derivatives = fast.chain.derivatives(waves, defects)
+        for site in self.sites:
+            derivatives[site.entries.start] *= np.ptp(site.span)
+        return np.concatenate([waves.response[None], derivatives])[:, :, 0, 0]
+
     def amplitudes(self, q: ArrayLike) -> list[Scatterer]:
         """Return each defect's scatterer: the costly part of a signal, for any position."""
         places, fast = self._boxed(q), self.fast_path
@@ -307,7 +339,7 @@ class Model(Drawable):
         places = [site.place(scaled) for site in self.sites]
         if not is_traced(places):
             for site, place in zip(self.sites, places, strict=True):
-                self.setup.check_clearance(site, *place.ends)
+                check_clearance(self.setup, site, *place.ends)
             self._check_gaps(places)
         return places
 
@@ -330,9 +362,7 @@ class Model(Drawable):
         if not is_traced(q) and not (self._in_box(q) and fast.is_checked_for(least_gap(places))):
             return self._outside_box(places, q)
         with one_blas_thread(places):
-            placed = [
-                (fast.scatterer(k, place.z), place.position) for k, place in enumerate(places)
-            ]
+            placed = [(fast.scatterer(k, p.z), p.position) for k, p in enumerate(places)]
             return self._heard(fast.chain.solve(placed).response)
 
     def _heard(self, response: Array) -> Array:
@@ -363,6 +393,9 @@ class Model(Drawable):
         if scaled.shape != (len(self.names),) or not (is_traced(q) or np.isfinite(scaled).all()):
             raise ValueError(f"{what}; got {q}.")
         return scaled
+
+    def _as_given(self, each: list[Any]) -> Any:
+        return tuple(each) if self._is_list else next(iter(each), None)
 
     def _per_sensor(self, values: Array) -> Array:
         return values if isinstance(self.sensor, tuple) else values[0]

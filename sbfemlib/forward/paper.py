@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from ..basics.materials import Material
-from ..basics.plate import Plate
-from ..basics.pulses import GaussianPulse
-from ..defects.builtin import Corrosion, Crack, Delamination
+from ..experiment.builtin_defects import Corrosion, Crack, Delamination
+from ..experiment.materials import Material
+from ..experiment.plate import Plate
+from ..experiment.pulses import GaussianPulse
 from .model import Model
 
 _POSITION = 0.2, 2.2

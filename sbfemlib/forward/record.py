@@ -10,18 +10,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..basics.checks import mm, positive, whole
-from ..basics.plate import Plate
-from ..basics.pulses import Pulse
-from ..basics.runtime import one_blas_thread
-from ..basics.window import Window
-from ..elements.dispersion import element_phase
-from ..elements.propagation import Mode, propagating_modes
-from ..elements.section import Section
-from ..elements.spectrum import rounding
-from .chain import Chain
-from .guide import Guide
-from .setup import Setup, Site
+from ..experiment.plate import Plate
+from ..experiment.pulses import Pulse
+from ..experiment.setup import Setup
+from ..experiment.window import Window
+from ..fast.chain import Chain
+from ..fast.guide import Guide
+from ..mesh.section import Section
+from ..mesh.sites import Site
+from ..modes.propagation import Mode, is_resolved, propagating_modes
+from ..modes.spectrum import rounding
+from ..support.checks import mm, positive, whole
+from ..support.threads import one_blas_thread
 
 MOST_DEGREE, MOST_ORDER, _MOST_SAMPLES = 20, 20, 2**19
 # The error of A0's phase over the longest path, in radians: that aimed at, and that warned of.
@@ -55,7 +55,7 @@ def choose_degree(plate: Plate, pulse: Pulse, path: float, stated: int | None = 
     A `stated` degree is returned as it is, with a warning if it is too low.
     """
     frequency, limit = pulse.band[1], _AIM if stated is None else _TOO_MUCH
-    is_thin = element_phase(Section(plate), 2 * np.pi * frequency) < 10
+    is_thin = Section(plate).element_phase(2 * np.pi * frequency) < 10
 
     def is_enough(degree: int) -> bool:
         k = [
@@ -174,11 +174,26 @@ def check_thin_layers(section: Section, sites: Sequence[Site], window: Window) -
         raise ValueError(_too_thin(section, "this model"))
 
 
-def warn_of_rounding(section: Section, omega: np.ndarray) -> None:
+def warn_of_rounding(section: Section, omega: np.ndarray, stacklevel: int = 3) -> None:
     """Warn if a solution in nodal unknowns is spoilt at these ω in 1/s."""
     if _is_spoilt(section, omega):
         what = f"{abs(omega).min() / (2 * np.pi):.3g} Hz"
-        warnings.warn(_too_thin(section, what), stacklevel=3)
+        warnings.warn(_too_thin(section, what), stacklevel=stacklevel)
+
+
+def check_frequencies(section: Section, window: Window, omega: np.ndarray) -> None:
+    """Refuse ω in 1/s that cannot be solved for, and warn of those that the mesh does not suit."""
+    if not (np.isfinite(omega) & (omega != 0) & (omega.imag <= 0)).all():
+        raise ValueError("omega must be finite and not zero, with Im ω ≤ 0: write 2πf − iζ.")
+    warn_of_rounding(section, omega, stacklevel=4)
+    highest = abs(omega.real).max(initial=0)
+    is_above = highest > window.omega[-1].real
+    if is_above and not is_resolved(propagating_modes(section, section.scale(highest))):
+        warnings.warn(
+            f"degree={section.degree} is too low for {highest / (2e3 * np.pi):.4g} kHz, which lies "
+            "above the pulse's band. Use a model with a pulse of that frequency.",
+            stacklevel=3,
+        )
 
 
 def _is_spoilt(section: Section, omega: np.ndarray) -> bool:

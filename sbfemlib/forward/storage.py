@@ -5,12 +5,12 @@ from dataclasses import asdict, is_dataclass
 from functools import partial
 from typing import Any
 
-from ..basics.materials import Material
-from ..basics.plate import Layer, Plate
-from ..basics.pulses import GaussianPulse, HannBurst, RecordedPulse
-from ..defects import builtin
-from ..defects.base import Defect
-from .transducers import Piezo, Probe
+from ..experiment import builtin_defects as builtin
+from ..experiment.defect import Defect
+from ..experiment.materials import Material
+from ..experiment.plate import Layer, Plate
+from ..experiment.pulses import GaussianPulse, HannBurst, RecordedPulse
+from ..experiment.transducers import Piezo, Probe
 
 _PULSES: dict[str, Any] = {
     "GaussianPulse": GaussianPulse,

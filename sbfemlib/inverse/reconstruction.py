@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics.checks import number, positive
-from ..basics.progress import progress
-from ..basics.runtime import one_blas_thread
 from ..forward.model import Model
+from ..support.checks import number, positive
+from ..support.progress import progress
+from ..support.threads import one_blas_thread
 from .fit import Fit, Ranking
 from .fit.ranking import rank
 from .fit.verdict import to_fit
@@ -20,7 +20,7 @@ from .objective.measurement import to_problems
 from .objective.noise import add_noise
 from .objective.records import Data, Record, flaws, to_records
 from .objective.solution import Solution
-from .paper.method import solve_as_in_paper
+from .paper import solve_as_in_paper
 from .waveform.method import solve
 
 REAL_UNCERTAINTY = 0.02  # of the wave speeds on a real bench, unless it is stated

@@ -20,10 +20,10 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.progress import progress as waiting
-from ..basics.runtime import one_blas_thread
-from ..basics.saving import FilePath, write_csv
 from ..forward.model import Model
+from ..support.progress import progress as waiting
+from ..support.saving import FilePath, write_csv
+from ..support.threads import one_blas_thread
 from .fit import Fit
 from .reconstruction import Trial
 

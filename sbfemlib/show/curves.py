@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..basics.materials import NAMED, Material
-from ..basics.plate import Plate
-from ..elements.dispersion import Branch
+from ..analysis.dispersion import Branch
+from ..experiment.materials import NAMED, Material
+from ..experiment.plate import Plate
 from .style import BLACK, CROSS_PLY, KHZ, MM, PLATE, POLYGON, figure, legend_beside, mode_colour
 
 # Each quantity's unit on the axis, and that unit in SI.

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from ..basics.window import envelope
+from ..core.objective import envelope
 from ..forward.model import Model
 from ..inverse.objective.measurement import first_arrival
 from ..inverse.objective.records import Data, to_records

@@ -8,8 +8,8 @@ from IPython.display import HTML
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..basics.checks import whole
 from ..inverse.fit import Fit, Ranking, Status, Trace, with_error
+from ..support.checks import whole
 from .geometry import compare_defects
 from .png import embedded
 from .signals import label_values

@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from ..basics.plate import Plate
-from ..defects.geometry import Patch
-from ..defects.sketch import cross
+from ..experiment.plate import Plate
 from ..forward.model import Model
+from ..mesh.geometry import Patch
+from ..mesh.sketch import cross
 from .style import (
     BLACK,
     GREEN,

@@ -9,10 +9,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 from scipy.signal import find_peaks
 
-from ..basics.checks import positive
-from ..basics.progress import progress
-from ..forward.field import WaveField
-from ..forward.transducers import Probe
+from ..analysis.field import WaveField
+from ..experiment.transducers import Probe
+from ..support.checks import positive
+from ..support.progress import progress
 from . import geometry
 from .animation import Film, film
 from .signals import label_values

@@ -6,11 +6,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..basics.plate import Plate
+from ..analysis.scattering import Scattering
+from ..experiment.plate import Plate
 from ..files import Signal
 from ..forward.model import Model
-from ..forward.scattering import Scattering
-from ..inverse import Fit, Ranking
+from ..inverse.fit import Fit, Ranking
 from .curves import plot_curves, plot_plate
 from .explorer import explore
 from .fit import fit_html, plot_record, ranking_table

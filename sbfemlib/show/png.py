@@ -2,8 +2,6 @@
 
 import base64
 import io
-import struct
-import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -15,19 +13,10 @@ from .style import styled
 
 
 def quick(pixels: np.ndarray) -> bytes:
-    """Encode (height, width, 4) bytes without row filters, which take most of an encoder's time."""
-    height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each row starts with its filter, 0
-    rows[:, 1:] = pixels.reshape(height, -1)
-    chunks = [
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(rows.data, 1),
-        b"IEND",
-    ]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+    """Encode (height, width, 4) bytes with the least effort that still makes them small."""
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "png", compress_level=1)
+    return file.getvalue()
 
 
 def with_palette(picture: Image.Image, colours: int = 256) -> Image.Image:

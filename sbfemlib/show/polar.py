@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..basics.checks import positive
-from ..basics.plate import Plate
-from ..basics.progress import progress
-from ..elements.dispersion import Curves, dispersion
+from ..analysis.dispersion import Curves, dispersion
+from ..experiment.plate import Plate
+from ..support.checks import positive
+from ..support.progress import progress
 from .style import KHZ, figure, mode_colour, styled
 
 # Half a turn is enough. These miss the usual ply angles, where higher modes have other names.

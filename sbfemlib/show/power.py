@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ..forward.scattering import Scattering
+from ..analysis.scattering import Scattering
 from .style import KHZ, figure, legend_beside, mode_colour
 
 _PALE = 0.3  # the opacity of what is transmitted

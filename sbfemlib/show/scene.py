@@ -25,7 +25,7 @@ class Scene:
     def __init__(self, axes: Any, draw: Draw) -> None:
         first = np.ravel(list(axes.values()) if isinstance(axes, Mapping) else axes)[0]
         if not isinstance(first, Axes):
-            raise TypeError("pass the axes that show.figure returned, not the figure")
+            raise TypeError("pass the axes that course.figure returned, not the figure")
         self.axes, self.draw = axes, draw
         self.figure = cast(Figure, first.figure)
         plt.close(self.figure)  # or the notebook would show it a second time
@@ -41,7 +41,9 @@ class Scene:
         self._wipe()
         result = self.draw(self.axes, *arguments, **values)
         if self.figure.axes != list(self._containers):
-            raise RuntimeError("make all axes and colour bars beforehand, or use show.live_redraw")
+            raise RuntimeError(
+                "make all axes and colour bars beforehand, or use course.live_redraw"
+            )
         moving = [a for a in self._artists() if a not in self._fixed or a.get_animated()]
         moving = [artist for artist in moving if artist.get_visible()]
         if self._view != self._current_view():

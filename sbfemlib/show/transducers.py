@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..experiment.transducers import PureMode
 from ..forward.model import Model
-from ..forward.transducers import PureMode
 from .style import BLACK, MM, ORANGE, mode_colour
 
 _ARROW: dict[str, Any] = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "mutation_scale": 8}

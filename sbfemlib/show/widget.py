@@ -27,7 +27,7 @@ class Live:
     def __init__(self, scene: Scene | BlankScene, controls: Mapping[str, Control]) -> None:
         for name, control in controls.items():
             if not isinstance(control, Control):
-                raise TypeError(f"{name} must be a control such as show.slider(...)")
+                raise TypeError(f"{name} must be a control such as course.slider(...)")
         self.scene, self.controls = scene, dict(controls)
         self.errors: list[str] = []  # tracebacks of all but impossible settings
         self.message = ""  # the text above the picture

@@ -4,8 +4,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from sbfemlib.show.authoring.lab import open_in_lab, run_all
-from sbfemlib.show.authoring.sliders import LiveFigure
+from benchmarks.live_figure import LiveFigure
+from sbfemlib.course.authoring.lab import open_in_lab, run_all
 
 PATIENCE = 120_000  # ms
 CELLS = [

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from sbfemlib.show.authoring.lab import open_in_lab, run_all
-from sbfemlib.show.authoring.sliders import LiveFigure
+from benchmarks.live_figure import LiveFigure
+from sbfemlib.course.authoring.lab import open_in_lab, run_all
 
 NOTEBOOK = Path(__file__).resolve().parents[2] / "notebooks" / "04_forward_model.ipynb"
 PATIENCE = 120_000  # ms

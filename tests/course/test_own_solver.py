@@ -15,7 +15,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import sbfemlib as sb
-from sbfemlib.show.authoring.build import execute, pictures
+from sbfemlib.course.authoring.build import execute, pictures
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 SOLVER = NOTEBOOKS / "solutions" / "solver.py"
@@ -165,10 +165,10 @@ SLIPS = [
     ("prism", "-F @", "F @", "S_inf: the sign is wrong"),
     ("prism", "-F @ inv(U)", "-solve(U, F)", "should be −FU⁻¹"),
     ("prism", "[right_going], U,", "[right_going],", "prism: it must return the tuple"),
-    ("static_stiffness", "I + sign", "I - sign", "check that you keep I + V"),
-    ("static_stiffness", "- I / 4", "+ I / 4", "check the start"),
-    ("static_stiffness", "np.tile(np.eye(2), (n // 2, 1))", "np.eye(2).repeat(n // 2, 0)", "U0"),
-    ("static_stiffness", "(0, 14,", "(0, 5,", "converged"),
+    ("static_stiffness", "K_oo - E0 @ H", "K_oo", "take the spring off"),
+    ("static_stiffness", "+ (E1 - E1.T) / 2", "- (E1 - E1.T) / 2", "the first band"),
+    ("static_stiffness", "np.tile(np.eye(2), (len(E0) // 2, 1))", "np.eye(2).repeat(49, 0)", "U0"),
+    ("static_stiffness", "range(8)", "range(3)", "converged"),
     ("lyapunov", "2 * gamma * B @ C", "gamma * B @ C", "half"),
     ("lyapunov", "inv(A +", "inv(A.T +", "Aᵀ X + X A"),
     ("lyapunov", "W @ W\n", "W * W\n", "squares each entry"),
@@ -243,7 +243,7 @@ def test_inv_may_take_the_place_of_solve(name):
 @pytest.mark.parametrize(
     ("name", "ours", "theirs"),
     [
-        ("static_stiffness", "jnp.linalg.lstsq(U.T, F.T)[0].T", "F @ jnp.linalg.pinv(U)"),
+        ("static_stiffness", "1)), 8.0", "1)), 10.0"),
         ("fraction", "tuple(terms)", "jnp.array(terms)"),
         ("irgnm", ', method="bvls"', ""),
     ],

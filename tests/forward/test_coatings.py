@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import sbfemlib as sb
-from sbfemlib.elements.section import Section
-from sbfemlib.forward.chain import Chain
-from sbfemlib.forward.guide import Guide
+from sbfemlib.fast.chain import Chain
+from sbfemlib.fast.guide import Guide
+from sbfemlib.mesh.section import Section
 
 STEEL = sb.Material.named("steel")
 BENCH = {"excitation": sb.Probe(0, 5e-3), "sensor": 0.05}

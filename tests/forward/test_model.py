@@ -144,3 +144,8 @@ def test_a_set_up_survives_json_and_pickle():
 def test_impossible_input_names_its_cause(use, cause):
     with pytest.raises(ValueError, match=cause):
         use(sb.paper_model("crack"))
+
+
+def test_a_response_far_above_the_band_warns_of_the_degree():
+    with pytest.warns(UserWarning, match="degree=4 is too low for 2000 kHz"):
+        sb.paper_model("crack").frequency_response([1.5] * 3, 2 * np.pi * 2e6)

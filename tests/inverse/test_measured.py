@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import butter, resample, sosfilt
 
 import sbfemlib as sb
-from sbfemlib.basics.window import analytic
+from sbfemlib.core.objective import analytic
 
 
 def test_gain_offset_and_a_long_pre_trigger(crack, q, clean, deviations):

@@ -7,12 +7,12 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import sbfemlib as sb
-from sbfemlib.basics.synthesis import analyse, synthesize
 from sbfemlib.inverse.objective.errors import Errors, Parts
 from sbfemlib.inverse.objective.noise import Band
 from sbfemlib.inverse.objective.prediction import linearise, predict
 from sbfemlib.inverse.objective.problem import Problem, State
 from sbfemlib.inverse.objective.records import to_records
+from sbfemlib.support.synthesis import analyse, synthesize
 
 
 def problem_on(model, time, **options):

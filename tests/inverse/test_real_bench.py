@@ -10,7 +10,7 @@ from scipy.signal import chirp, fftconvolve
 import sbfemlib as sb
 from benchmarks.benches import TRUTH, amplified, records, searched_model, true_parameters
 from benchmarks.random_benches import draw
-from sbfemlib.basics.synthesis import synthesize
+from sbfemlib.support.synthesis import synthesize
 
 slow = pytest.mark.slow
 

@@ -5,7 +5,8 @@ import pytest
 
 import sbfemlib as sb
 from benchmarks.instrument import DELAY, GAIN, degraded_reference, reference, truth
-from sbfemlib import inverse
+from sbfemlib.course.tables import PAPER_TARGETS
+from sbfemlib.inverse import paper
 
 slow = pytest.mark.slow
 DEFECTS = ["crack", pytest.param("delamination", marks=slow), pytest.param("corrosion", marks=slow)]
@@ -42,7 +43,7 @@ def test_reference_degraded_by_an_instrument(paper_model, name, tmp_path, deviat
     [("crack", 0, 5e-3), ("delamination", 0, 2e-5), ("corrosion", 7, 1e-4)],
 )
 def test_a_target_of_the_papers_tables(paper_model, name, column, limit, within):
-    model, q = paper_model(name), inverse.PAPER_TARGETS[name][column]
+    model, q = paper_model(name), PAPER_TARGETS[name][column]
     fit = sb.reconstruct(model, sb.add_noise(model, model.signal(q), 1e-5), method="paper")
     within("‖q − q*‖", np.linalg.norm(fit.q - q), limit)
     assert fit.history.reason == "step below tolerance"
@@ -51,7 +52,7 @@ def test_a_target_of_the_papers_tables(paper_model, name, column, limit, within)
 @pytest.mark.parametrize("name", DEFECTS[:2])
 def test_time_of_flight_and_algorithm_1_close_in(paper_model, name):
     model, data, position = paper_model(name), reference(name), truth(name)["position"]
-    flight = inverse.time_of_flight(model, data)
-    assert inverse.position_from_flight(model, flight) == pytest.approx(position, abs=0.01)
-    guess = inverse.initial_guesses(model, data, count=1)[0]
+    flight = paper.time_of_flight(model, data)
+    assert paper.position_from_flight(model, flight) == pytest.approx(position, abs=0.01)
+    guess = paper.initial_guesses(model, data, count=1)[0]
     assert model.to_physical(guess)["position"] == pytest.approx(position, abs=0.002)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sbfemlib as sb
-from sbfemlib.inverse import cramer_rao
+from sbfemlib.inverse.fit.uncertainty import cramer_rao
 
 
 def assert_found(model, q, level, rng, deviations):

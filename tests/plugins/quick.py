@@ -9,6 +9,8 @@ LONGEST_FIRST = (
     "notebooks/",
     "tests/inverse/",
     "tests/forward/",
+    "tests/fast/",
+    "tests/analysis/",
     "tests/test_docs.py",
     "tests/show/",
 )
@@ -22,6 +24,10 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     """Set what the workers and the notebooks' kernels inherit. JAX is not imported yet."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other cores have workers of their own
+    cache = config.rootpath / "build" / "compiled"
+    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache))
+    # One worker may read an entry that the other is still writing, and then compiles it itself.
+    config.addinivalue_line("filterwarnings", "ignore:Error reading persistent compilation cache")
     if not config.getoption("optimised"):
         # The time is spent in LAPACK, so unoptimised code is hardly slower, and compiles in a third
         # of the time. XLA aborts on a flag that it does not know, hence the test of the version.

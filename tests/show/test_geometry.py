@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sbfemlib as sb
-from sbfemlib import show
+from sbfemlib import course
 from sbfemlib.show import geometry
 
 CFRP = sb.Material.named("cfrp")
@@ -45,7 +45,7 @@ def model_of(case):
 
 @pytest.fixture
 def ax():
-    fig, ax = show.figure()
+    fig, ax = course.figure()
     yield ax
     plt.close(fig)
 

@@ -7,21 +7,21 @@ import sys
 import numpy as np
 import pytest
 from PIL import Image
+from trial import drive
 
-from sbfemlib import show
+from sbfemlib import course
 from sbfemlib.show import png
-from sbfemlib.show.authoring.trial import drive
 from sbfemlib.show.scene import Scene
 
 
 def fixed_axes():
-    _, ax = show.figure(width=3, height=2)
+    _, ax = course.figure(width=3, height=2)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     return ax
 
 
 def level():
-    return show.slider("Level", 0.1, 0.9, 0.5)
+    return course.slider("Level", 0.1, 0.9, 0.5)
 
 
 def draw_level(ax, y):
@@ -56,7 +56,7 @@ def test_the_cached_background_gives_the_picture_of_a_full_redraw(change):
 def test_animated_artists_move_without_a_new_background():
     ax = fixed_axes()
     (line,) = ax.plot([0, 1], [0, 0], animated=True)
-    live = show.live(ax, lambda ax, y: line.set_ydata([y, y]), y=level())
+    live = course.live(ax, lambda ax, y: line.set_ydata([y, y]), y=level())
     renders = []
     ax.figure.canvas.mpl_connect("draw_event", renders.append)
     assert drive(live) == []
@@ -64,10 +64,10 @@ def test_animated_artists_move_without_a_new_background():
 
 
 def test_sliders_show_their_unit_and_hand_over_si():
-    control = show.slider("Depth", 0, 2, 1.5, unit="mm")
+    control = course.slider("Depth", 0, 2, 1.5, unit="mm")
     assert (control.widget.description, control.value) == ("Depth (mm)", 1.5e-3)
     with pytest.raises(ValueError, match="unknown unit"):
-        show.slider("Depth", 0, 2, 1, unit="inch")
+        course.slider("Depth", 0, 2, 1, unit="inch")
 
 
 def test_changes_during_a_redraw_are_dropped_but_for_the_last():
@@ -79,7 +79,7 @@ def test_changes_during_a_redraw_are_dropped_but_for_the_last():
             for later in (0.3, 0.4, 0.6):
                 control.widget.value = later
 
-    show.live(fixed_axes(), draw, y=control)
+    course.live(fixed_axes(), draw, y=control)
     control.widget.value = 0.2
     assert drawn == [0.5, 0.2, 0.6]
 
@@ -90,7 +90,7 @@ def test_an_impossible_setting_is_a_message_until_it_is_undone():
             raise ValueError("<b>too high</b>")
         ax.axhline(y)
 
-    live = show.live(fixed_axes(), draw, y=level())
+    live = course.live(fixed_axes(), draw, y=level())
     live.set(y=0.9)
     assert (live.refused, live.errors) == (True, [])
     assert "&lt;b&gt;too high" in live.box.children[1].value
@@ -104,7 +104,7 @@ def test_an_impossible_setting_is_a_message_until_it_is_undone():
     [lambda ax: 1 / 0, lambda ax: np.ones(2) + np.ones(3), lambda ax: ax.plot([1], [1, 2])],
 )
 def test_the_driver_reports_a_swallowed_bug(bug):
-    live = show.live(fixed_axes(), lambda ax, y: bug(ax) if y > 0.8 else ax.axhline(y), y=level())
+    live = course.live(fixed_axes(), lambda ax, y: bug(ax) if y > 0.8 else ax.axhline(y), y=level())
     live.set(y=0.9)
     assert live.message.startswith("Unexpected")
     live.errors.clear()
@@ -114,7 +114,7 @@ def test_the_driver_reports_a_swallowed_bug(bug):
 
 def test_the_driver_reports_a_dead_control_and_a_reused_name():
     names = {"offset": 0.0}
-    live = show.live(
+    live = course.live(
         fixed_axes(), lambda ax, y, dead: ax.axhline(y + names["offset"]), y=level(), dead=level()
     )
     names["offset"] = 0.05
@@ -130,8 +130,10 @@ def test_hidden_controls_and_buttons_are_driven():
         calls.append((kind, y, go))
         figure.text(0.5, y if kind == "b" else 0.5, kind)
 
-    y = show.slider("Level", 0.1, 0.9, 0.5, when={"kind": "b"})
-    live = show.live_redraw(draw, (2, 1), kind=show.choice("Kind", "ab"), y=y, go=show.button("Go"))
+    y = course.slider("Level", 0.1, 0.9, 0.5, when={"kind": "b"})
+    live = course.live_redraw(
+        draw, (2, 1), kind=course.choice("Kind", "ab"), y=y, go=course.button("Go")
+    )
     assert y.widget.layout.display == "none"
     assert drive(live) == []
     assert ("b", 0.1, False) in calls
@@ -139,7 +141,7 @@ def test_hidden_controls_and_buttons_are_driven():
 
 
 def test_a_film_has_its_frames_and_survives_storing(tmp_path):
-    film = show.film(fixed_axes(), draw_level, [0.2, 0.5, 0.8])
+    film = course.film(fixed_axes(), draw_level, [0.2, 0.5, 0.8])
     film.save(tmp_path / "film.gif")
     for file in (io.BytesIO(png.small(film._repr_png_())), tmp_path / "film.gif"):
         with Image.open(file) as picture:
@@ -149,9 +151,9 @@ def test_a_film_has_its_frames_and_survives_storing(tmp_path):
 def test_users_text_stays_text():
     text = r"_a $\notacommand$ <i>"
     ax = fixed_axes()
-    ax.plot([0, 1], label=show.plain(text))
+    ax.plot([0, 1], label=course.plain(text))
     assert len(ax.legend().get_texts()) == 1
     Scene(ax, draw_level).render(0.5)  # mathtext would raise
-    html = show.table([text], [[text]]).data
+    html = course.table([text], [[text]]).data
     assert "<i>" not in html
     assert "$\\" not in html

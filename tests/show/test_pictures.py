@@ -4,15 +4,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from sbfemlib import show
-from sbfemlib.forward.scattering import Scattering
-from sbfemlib.show import MM, power
-from sbfemlib.show.lessons import landscapes, uncertainty
+from sbfemlib import course
+from sbfemlib.analysis.scattering import Scattering
+from sbfemlib.course import MM, landscapes, uncertainty
+from sbfemlib.show import power
 
 
 @pytest.fixture
 def ax():
-    fig, ax = show.figure()
+    fig, ax = course.figure()
     yield ax
     plt.close(fig)
 

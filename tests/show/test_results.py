@@ -6,9 +6,9 @@ from importlib import import_module
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from trial import drive
 
 import sbfemlib as sb
-from sbfemlib.show.authoring.trial import drive
 
 TRUTH = {"position": 0.412, "tip_x": 1e-4, "tip_y": -1e-3}
 TEXT = r"_a $\notacommand$ <i>"

@@ -1,10 +1,9 @@
 """The smallest defect that a record without one would have shown."""
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
 
+from ...support.caching import kept_on_owner
 from ..objective.estimate import Estimate
 from ..objective.evidence import PRIOR_ODDS
 from ..objective.measurement import is_heard
@@ -14,7 +13,7 @@ from ..objective.problem import State
 _PLACES = 10  # The defect must show at all of these but one.
 
 
-@lru_cache(maxsize=4)  # A ranking states it for no defect, and for the defect itself.
+@kept_on_owner  # A ranking states it for no defect, and for the defect itself.
 def detection_limit(intact: Estimate, k: int, model_error: float) -> tuple[str, float | None]:
     """The name and the least value of defect k's size, with its other parameters mid-range.
 
@@ -45,7 +44,7 @@ def detection_limit(intact: Estimate, k: int, model_error: float) -> tuple[str, 
         return True
 
     def size(shape: NDArray) -> tuple[str, float]:
-        name, value = site.defect.size(geometry.outline, geometry.values(shape))
+        name, value = site.defect.size(geometry.outline, geometry.layout.shape(shape))
         return name, float(value)
 
     # The shapes at both ends of the parameter that changes the size most.

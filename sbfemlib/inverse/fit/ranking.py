@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...basics.display import pictures
-from ..gauss_newton import CONVERGED, History, Iterate
+from ...core.irgnm import CONVERGED, History, Iterate
+from ...support.display import Displayed
 from ..objective.evidence import log_evidence
 from ..objective.solution import Solution
 from .result import Fit, Status
@@ -40,7 +40,7 @@ class Ranking(list[Fit]):
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
     def _repr_html_(self) -> str:
-        return pictures().html(self)
+        return Displayed.artist().html(self)
 
 
 def rank(solutions: Sequence[Solution], model_error: float) -> Ranking:

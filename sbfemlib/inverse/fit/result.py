@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...basics.display import Drawable
-from ...basics.plate import Plate
-from ...basics.saving import write_text
+from ...core.irgnm import History
+from ...experiment.plate import Plate
 from ...forward.model import Model
-from ..gauss_newton import History
+from ...support.display import Drawable
+from ...support.saving import write_text
 from . import storage
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 
+from ...core.objective import deviations
 from ...forward.model import Model
 from ..objective.solution import Solution
 
@@ -48,4 +49,4 @@ def cramer_rao(
         y = np.atleast_2d(signal)
         rate = window.synthesize(1j * window.omega * window.analyze(y)) / model.pulse.frequency
         columns += [block_diag(*y).T, rate.reshape(-1, 1)]
-    return noise * np.linalg.norm(np.linalg.pinv(np.hstack(columns))[: len(model.names)], axis=1)
+    return deviations(np.hstack(columns), noise)[: len(model.names)]

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...basics.checks import mm
-from ...forward.transducers import Piezo
+from ...experiment.transducers import Piezo
+from ...support.checks import mm
 from ..objective.estimate import Estimate
 from ..objective.evidence import log_evidence
 from ..objective.goodness import lack_of_fit

@@ -1,9 +1,8 @@
 """How likely an estimate is against its rivals: the Bayesian evidence, by Laplace's method."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from ...support.caching import kept_on_owner
 from .estimate import MODEL_ERROR, Estimate
 from .goodness import lack_of_fit
 
@@ -11,7 +10,7 @@ PRIOR_ODDS = 1 / 20  # of a defect against none, so that noise passes for one in
 _STRENGTH = 0.5  # the prior deviation of ln(a real echo / the model's)
 
 
-@lru_cache(maxsize=16)
+@kept_on_owner
 def log_evidence(point: Estimate, model_error: float = MODEL_ERROR) -> float:
     """ln(likelihood · prior · Occam factor), up to a constant that fits of one record share."""
     likelihood = sum(errors.log_likelihood(model_error) for errors in point.errors)

@@ -4,13 +4,12 @@ The total χ² is a blunt test, as thousands of samples of noise hide a small mi
 tests look where misfit lives: in wave packets, and in distortions of the packets that were fitted.
 """
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import fdtri
 
+from ...support.caching import kept_on_owner
 from .errors import Errors
 from .estimate import MODEL_ERROR, REAL_ERROR, Estimate
 from .instrument import smooth_basis
@@ -18,7 +17,7 @@ from .instrument import smooth_basis
 FALSE_ALARM = 1e-4  # the chance that noise alone fails any one test
 
 
-@lru_cache(maxsize=16)
+@kept_on_owner
 def lack_of_fit(point: Estimate, model_error: float = MODEL_ERROR) -> float:
     """The worst test's value over its limit. Above one, the point does not explain the data."""
     problem, tests = point.problem, []

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
+from ...experiment.transducers import Transducer
 from ...forward.model import Model
-from ...forward.transducers import Transducer
 
 # The prior deviations of the complex θ by degree n, in nepers and radians.
 _COMMON = (

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ...basics.synthesis import synthesize_analytic
 from ...forward.model import Model
+from ...support.caching import kept_on_owner
+from ...support.synthesis import synthesize_analytic
 from .problem import Problem
 from .records import Record
 
@@ -58,12 +58,12 @@ def is_heard(problem: Problem, delay: float, positions: NDArray, back: str = "A0
     return (outwards[:, None] + inwards <= ends).any(axis=1)
 
 
-@lru_cache(maxsize=8)
+@kept_on_owner
 def _lasting(model: Model, samples: int) -> Model:
     """A plate that rings is solved for as long as the record lasts; any other falls silent."""
     if model.window.padding == 1 or 1 <= model.window.samples / samples < 1.2:
         return model
-    return model.replace(samples=samples, step=model.window.step, degree=model.degree)
+    return model.rediscretised(samples=samples, step=model.window.step, degree=model.degree)
 
 
 def first_arrival(model: Model, records: tuple[Record, ...]) -> float:

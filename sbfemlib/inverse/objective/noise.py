@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
-from ...basics.checks import number
-from ...basics.pulses import Pulse
+from ...experiment.pulses import Pulse
 from ...forward.model import Model
+from ...support.checks import number
 
 
 def add_noise(

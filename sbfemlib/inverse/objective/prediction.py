@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...basics.synthesis import synthesize, synthesize_analytic
-from ...basics.window import analytic
+from ...core.objective import envelope, envelope_tangent
+from ...support.synthesis import synthesize, synthesize_analytic
 from .instrument import CROSSTALK, high_pass, smooth_basis
 from .problem import Problem, State
 from .records import Record
@@ -48,9 +48,9 @@ def linearise(problem: Problem, state: State) -> tuple[NDArray, NDArray]:
         if problem.envelope:
             # Over √2, an envelope has the energy and the noise density of its waveform.
             offset = state.x[problem.at.offset][s % len(problem.records)]
-            z, measured = analytic((np.array([fitted, data]) - offset) * record.usable)
-            J = (analytic(J * record.usable) * np.exp(-1j * np.angle(z))).real / np.sqrt(2)
-            data, fitted = np.abs([measured, z]) / np.sqrt(2)
+            waves = (np.array([fitted, data]) - offset) * record.usable
+            J = envelope_tangent(waves[0], J * record.usable) / np.sqrt(2)
+            fitted, data = envelope(waves) / np.sqrt(2)
         residuals.append((data - fitted) * weight)
         jacobians.append((J * weight).T)
     priors = np.diag(1 / np.where(problem.prior > 0, problem.prior, np.inf))

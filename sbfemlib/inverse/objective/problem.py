@@ -1,16 +1,17 @@
 """The least-squares problem: the records, the unknowns, and what is known of them beforehand."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...elements.section import Section
-from ...forward.chain import Chain, Scatterer
+from ...fast.chain import Chain, Scatterer
 from ...forward.model import Model
-from ...forward.setup import Place, least_gap
+from ...mesh.section import Section
+from ...mesh.sites import Place, least_gap
+from ...support.caching import kept_on_owner
 from .instrument import CROSSTALK, Response
 from .records import Record
 
@@ -164,7 +165,7 @@ class Problem:
         return [(defect, site.position(state.x)) for defect, site in pairs if defect is not None]
 
 
-@lru_cache(maxsize=8)
+@kept_on_owner
 def _ratio_slopes(model: Model) -> NDArray:
     """d ln λ² / d ln(longitudinal speed), for the modes that travel anywhere in the band."""
     guide = model.guide

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...basics.pulses import Pulse
+from ...experiment.pulses import Pulse
 from ...files import Signal
 from ...forward.model import Model
 from .noise import Band

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import NDArray
 
-from ..gauss_newton import History
+from ...core.irgnm import History
 from .estimate import MODEL_ERROR, Estimate
 from .evidence import log_evidence
 from .goodness import lack_of_fit

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import maximum_filter
 
-from ...basics.synthesis import synthesize_analytic
+from ...support.synthesis import synthesize_analytic
 from ..objective.estimate import Estimate
 from ..objective.prediction import predict, transfer
 from ..objective.problem import WARMING, Problem, State

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..gauss_newton import CONVERGED, ITERATION_LIMIT, History, Iterate, bounded_step
+from ...core.irgnm import CONVERGED, ITERATION_LIMIT, History, Iterate, bounded_step
 from ..objective.estimate import MODEL_ERROR, Estimate
 from ..objective.problem import Problem, State
 from .shapes import resolution, solved

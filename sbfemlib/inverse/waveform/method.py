@@ -80,7 +80,7 @@ def _first_placings(
     behind it may be far off. There a placing with the phases left open takes part too.
     """
     setup, sites = problem.model.setup, problem.model.sites
-    is_passed = any(setup.has_sensor_behind(site) for site in sites) and len(setup.sensors) > 1
+    is_passed = any(setup.has_sensor_behind(site.span) for site in sites) and len(setup.sensors) > 1
     rivals = []
     if is_passed and problem.response == "ideal" and gain is None:
         turned = calibrate(replace(problem, response="phase"), delay, gain)[0]
@@ -226,7 +226,7 @@ def _on_fitted_plate(minima: list[Descent]) -> list[Descent]:
             break
         solver, window = problem.solver, problem.solver.window
         plate = problem.model.plate.with_speeds(np.exp(ratio))
-        solver = solver.replace(
+        solver = solver.rediscretised(
             plate=plate, degree=solver.degree, samples=window.samples, step=window.step
         )
         problem = replace(problem, solver=solver, ratio=ratio)

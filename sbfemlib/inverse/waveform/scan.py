@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ...basics.synthesis import analyse, period
+from ...support.synthesis import analyse, period
 from ..objective.estimate import Estimate
 from ..objective.prediction import transfer
 from ..objective.problem import Problem, State

@@ -1,13 +1,14 @@
 """A grid of a defect's shapes, solved once per model, to be tried at every position."""
 
 import itertools
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...forward.chain import Channels, Scatterer
+from ...fast.chain import Channels, Scatterer
 from ...forward.model import Model
+from ...support.caching import kept_on_owner
 from ..objective.problem import Problem, State
 
 CHANGE = 0.8  # the relative change of the echo from one shape of the grid to the next
@@ -101,7 +102,7 @@ class Shapes:
         return telling + 1e-4 * carried  # for a defect that only passes the pulse on
 
 
-shapes_of = lru_cache(maxsize=8)(Shapes)
+shapes_of = kept_on_owner(Shapes)
 
 
 def solved(problem: Problem, state: State, which: list[int]) -> State:

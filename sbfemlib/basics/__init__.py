@@ -1,1 +1,0 @@
-"""Materials, plates, pulses, the exponential window and shape functions."""

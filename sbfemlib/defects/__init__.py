@@ -1,1 +1,0 @@
-"""Defects as geometry: polygons and prisms, and the mesh that joins them."""
