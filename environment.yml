@@ -12,7 +12,7 @@ dependencies:
   - jupyterlab>=4.2
   - jupytext>=1.17
   - matplotlib>=3.9
-  - numpy>=2.0
+  - numpy>=2.2
   - openpyxl>=3.1
   - pillow>=10
   - scipy>=1.14

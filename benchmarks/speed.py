@@ -65,7 +65,10 @@ def baseline_time(model: sb.Model, q: np.ndarray) -> float:
 def _starts(defect: str) -> list[list[float]]:
     """Start twice with one, at first empty, cache of compiled code."""
     with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"JAX_COMPILATION_CACHE_DIR": cache}
+        environment = os.environ | {
+            "JAX_COMPILATION_CACHE_DIR": cache,
+            "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0.1",  # as the launcher sets it
+        }
         command = [sys.executable, "-c", _START, defect]
         return [
             json.loads(subprocess.check_output([*command, str(time.time())], env=environment))

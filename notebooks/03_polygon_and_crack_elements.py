@@ -31,7 +31,7 @@ import sbfemlib as sb
 from sbfemlib import course
 from sbfemlib.core import polygon
 from sbfemlib.core.prism import chain_nodes
-from sbfemlib.course import KHZ, MM, polygons, sketches, toolbox
+from sbfemlib.course import KHZ, MM, sketches, toolbox
 
 threadpool_limits(1, "blas")  # threads only slow down matrices this small
 nb2 = toolbox.load("02_prismatic_elements.ipynb")
@@ -437,7 +437,7 @@ axes[1].legend(loc="upper center", ncols=2)
 
 def draw_corner(axes, angle, degree):
     fan, lam = corner(angle, degree)
-    polygons.web(axes[0], polygons.undeformed(fan) * h / MM, degree)
+    sketches.web(axes[0], sketches.undeformed(fan) * h / MM, degree)
     axes[1].plot(np.full(3, np.degrees(angle)), lam[:3], "o", color=course.GREEN, markersize=8)
     return f"Smallest exponent {lam[0]:.6f}; Williams gives {williams(angle, -1):.6f}."
 
@@ -551,9 +551,9 @@ def draw_crack(axes, tip_x, tip_y, degree):
     def displacement(xi, modes=slice(None)):
         return np.moveaxis(parts[..., modes] @ (xi + 1e-30) ** lam[modes, None], -1, 0).real
 
-    u = displacement(polygons.RINGS)
-    points = polygons.undeformed(chain_nodes(block, degree)) + tip + 0.15 * u / abs(u).max()
-    polygons.web(axes[0], points * h / MM, degree)
+    u = displacement(sketches.RINGS)
+    points = sketches.undeformed(chain_nodes(block, degree)) + tip + 0.15 * u / abs(u).max()
+    sketches.web(axes[0], points * h / MM, degree)
     xi = np.linspace(0, 1, 40) ** 2
     whole, root = displacement(xi), displacement(xi, slice(2, 4))
     gap, root_gap = (np.linalg.norm(v[:, 0] - v[:, -1], axis=1) for v in (whole, root))

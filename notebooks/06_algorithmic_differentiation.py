@@ -38,7 +38,7 @@ from sbfemlib.core.equations import matrix_function
 from sbfemlib.core.objective import analytic, deviations
 from sbfemlib.core.polygon import polygon_coefficients
 from sbfemlib.core.prism import prism_coefficients
-from sbfemlib.course import MM, US, uncertainty
+from sbfemlib.course import MM, US, iterates
 
 model = sb.paper_model("crack")
 section, h = model.section, model.plate.thickness
@@ -549,8 +549,8 @@ def draw_ellipses(axes, tip_y, tip_x, position, level):
     lines = []
     for (name, look), cov in zip(looks.items(), covariances(y, J, level), strict=True):
         cov = cov * np.outer(ranges, ranges) / MM**2
-        uncertainty.ellipse(axes[0], cov[1:, 1:], **look)
-        uncertainty.ellipse(axes[1], cov[1::-1, 1::-1], **look)
+        iterates.ellipse(axes[0], cov[1:, 1:], **look)
+        iterates.ellipse(axes[1], cov[1::-1, 1::-1], **look)
         std = np.sqrt(np.diag(cov))
         parts = ", ".join(f"{p} ± {s:.2g} mm" for p, s in zip(model.names, std, strict=True))
         correlation = cov[0, 1] / (std[0] * std[1])

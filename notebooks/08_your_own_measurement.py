@@ -28,7 +28,7 @@ from scipy.interpolate import CubicSpline
 
 import sbfemlib as sb
 from sbfemlib import course
-from sbfemlib.course import MM, US, views
+from sbfemlib.course import MM, US, sketches
 from sbfemlib.course.bench import Bench
 from sbfemlib.course.upload import file_form
 
@@ -332,7 +332,7 @@ bench.form(
 # The model is a two-dimensional slice in *plane strain*: nothing varies across the plate's width.
 
 # %%
-views.plate_views()
+sketches.plate_views()
 plt.show()
 
 # %% [markdown]

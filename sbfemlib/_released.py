@@ -18,7 +18,8 @@ def _each(old: str, new: str, modules: str) -> dict[str, str]:
     return {f"{old}.{name}": f"{new}.{name}" for name in modules.split()}
 
 
-_LESSONS = "bench echoes game iterates landscapes modes polygons uncertainty upload views waves"
+_LESSONS = "bench echoes game iterates landscapes modes upload waves"
+_MERGED = {"polygons": "sketches", "views": "sketches", "uncertainty": "iterates"}
 
 # A module stands for all of its names, and module:new=old for one that was renamed.
 MOVED = {
@@ -51,6 +52,7 @@ MOVED = {
     "show": "show.style show.controls show.widget show.animation course.exercises",
     **_each("show", "course", f"{_LESSONS} exercises __main__"),
     **_each("show.lessons", "course", f"{_LESSONS} sketches toolbox"),
+    **{f"show{way}.{old}": f"course.{_MERGED[old]}" for way in ("", ".lessons") for old in _MERGED},
     **_each("show.authoring", "course.authoring", "build lab"),
 }
 

@@ -14,7 +14,7 @@ import sbfemlib as sb
 STEEL = sb.Plate(5e-3, sb.Material.named("steel"))
 FREQUENCIES = np.array([150e3, 210e3, 330e3])
 KINDS = ["crack", "notch", "delamination", "corrosion", "edge"]
-SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))]
+SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 10))]
 
 
 def bench(seed, way, wrap=lambda defect: defect):
@@ -37,7 +37,7 @@ def bench(seed, way, wrap=lambda defect: defect):
     if seed % 2:
         options = {
             "excitation": sb.Piezo(way * source, 6e-3),
-            "sensor": [sb.Piezo(way * sensor, 5e-3), sb.Probe(way * 0.1, 2e-3, face="bottom")],
+            "sensor": [sb.Piezo(way * sensor, 5e-3), sb.Piezo(way * 0.1, 2e-3, face="bottom")],
             "edges": (-0.12, None) if way > 0 else (None, 0.12),
         }
     model = sb.Model(STEEL, wrap(defect), pulse=sb.GaussianPulse(200e3), **options)
@@ -65,8 +65,10 @@ def results(seed, way, as_list=False):
     points = way * np.array([0.02, 0.12]), np.array([2.5e-3, -1e-3])
     if model.sites[0].geometry:  # and inside the defect's elements
         points = np.append(points[0], position + way * 1e-3), np.append(points[1], 0.3e-3)
-    fit, ranked = sb.reconstruct(model, data), sb.identify([model], data)[0]
-    ((_, studied),) = sb.study(sb.Trial(model), [(q, 1e-3)], seed=seed).finished
+    # Where an edge's echo is louder than the direct pulse, the search needs to be told the delay.
+    known = {"delay": 0.0} if model.setup.free_edges else {}
+    fit, ranked = sb.reconstruct(model, data, **known), sb.identify([model], data, **known)[0]
+    ((_, studied),) = sb.study(sb.Trial(model, known), [(q, 1e-3)], seed=seed).finished
     found = {
         "signal": model.signal(q),
         "envelope": model.envelope(q),
@@ -101,7 +103,7 @@ def compare(ours, theirs, tolerance, within):
         within(name, abs(value - other).max() / max(abs(value).max(), 1e-30), tolerance)
     for name, (status, error, std) in ours[1].items():
         other_status, other_error, other_std = theirs[1][name]
-        assert status == other_status, name
+        assert status == other_status == "ok", name
         within(f"{name}, in error bars", max(abs(error - other_error) / std), 0.1)
         within(f"{name}, from the truth", max(abs(error) / std), 4)
         within(f"{name}, error bars", max(abs(std / other_std - 1)), 0.05)

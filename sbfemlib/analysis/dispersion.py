@@ -3,7 +3,6 @@
 import re
 import warnings
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
@@ -133,7 +132,7 @@ def dispersion(
         )
         found, strays = [], []
         for value in f:
-            modes, exponents = _solved(section, value)
+            modes, exponents = modes_and_strays(section, section.scale(2 * np.pi * value))
             found.append(modes)
             strays += [(value, 1j * each / plate.thickness) for each in exponents[:1]]
             advance()
@@ -157,11 +156,6 @@ def dispersion(
         for name in mode_names(found)
     }
     return Curves(branches, plate, f)
-
-
-@lru_cache(maxsize=1)  # A single frequency has been solved already, to choose the degree.
-def _solved(section: Section, frequency: float) -> tuple[dict[str, Mode], list[complex]]:
-    return modes_and_strays(section, section.scale(2 * np.pi * frequency))
 
 
 def _branch(section: Section, f: np.ndarray, modes: list[Mode | None]) -> Branch:
@@ -217,7 +211,7 @@ def _resolved(coarsest: Section, frequency: float) -> Section:
         degree -= 5
     while degree <= most:
         section = replace(coarsest, degree=degree)
-        modes = _solved(section, frequency)[0]
+        modes = modes_and_strays(section, section.scale(omega))[0]
         if max(mode.roughness for mode in modes.values()) < (1e-6 if degree == usual else 1e-7):
             return section
         degree = max(degree + 1, min(degree * 5 // 4, most))

@@ -14,7 +14,7 @@ from ..mesh.sketch import TOLERANCE
 from ..support.checks import mm
 from ..support.display import Displayed
 from ..support.threads import one_blas_thread
-from .interior import Interior, Region, across, apply
+from .interior import Interior, Region, across
 
 
 class WaveField:
@@ -123,7 +123,7 @@ class WaveField:
             for direction in directions:
                 probe = Probe(x * h, direction=direction)
                 kernels = direct_kernels(setup.source, probe, guide.exponents, setup.spreading)
-                leftwards, rightwards = apply(guide.U, (sent * kernels + echoes).mT)
+                leftwards, rightwards = np.matvec(guide.U, (sent * kernels + echoes).mT)
                 fields.append(rightwards + section.mirror * leftwards)
             return np.where(section.mirror < 0, fields[0], fields[-1])
 

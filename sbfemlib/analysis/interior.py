@@ -40,7 +40,7 @@ class Interior:
 
     def regions(self, points: np.ndarray, incoming: np.ndarray) -> Iterator[Region]:
         """Yield the prisms and polygons, under the `incoming` amplitudes (channel, ω)."""
-        u, z = apply(self._solutions, incoming.T), self.place.z
+        u, z = np.matvec(self._solutions, incoming.T), self.place.z
         x, y = (points - self._origin).T
         for bar in self._mesh.prisms:
             (left, right), levels = z[bar.sides], self._corners[bar.corners, 1]
@@ -61,7 +61,7 @@ class Interior:
         at_ends = np.concatenate([shapes(left), shapes(right)], axis=1)
         amplitudes = np.linalg.solve(at_ends, u[:, bar.unknowns, None])[..., 0]
         levels, points = self._corners[bar.corners, 1], points - self._origin
-        return across(levels, self._degree, lambda x: apply(shapes(x), amplitudes), points)
+        return across(levels, self._degree, lambda x: np.matvec(shapes(x), amplitudes), points)
 
     def _scaled(self, part: MeshedPolygon, points: np.ndarray) -> tuple[np.ndarray, ...]:
         """Return ξ (infinite outside all sectors), the element, and the share of its length."""
@@ -136,11 +136,6 @@ def across(
     by_node = (u.reshape(N.shape[1], -1, u.shape[1]) for u in nodal)
     grouped = np.concatenate([np.tensordot(N[which == i], u, 1) for i, u in enumerate(by_node)])
     return grouped[np.argsort(np.argsort(which, kind="stable"))]
-
-
-def apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Multiply a stack of matrices with a stack of vectors."""
-    return (matrices @ vectors[..., None])[..., 0]
 
 
 def _interpolation(degree: int, element: np.ndarray, share: np.ndarray, nodes: int) -> np.ndarray:

@@ -28,24 +28,15 @@ def is_traced(*values: Any) -> bool:
     return any(isinstance(v, jax.core.Tracer) for v in jax.tree.leaves(values))
 
 
-_inv = sequential_vmap(jnp.linalg.inv)
-_solve = sequential_vmap(jnp.linalg.solve)
-
-
-@jax.custom_jvp
-def _inverse(A: Array) -> Array:
-    return _inv(A)
+_inverse = jax.custom_jvp(sequential_vmap(jnp.linalg.inv))
+_solution = jax.custom_jvp(sequential_vmap(jnp.linalg.solve))
+_eig = sequential_vmap(jnp.linalg.eig)
 
 
 @_inverse.defjvp
 def _inverse_tangent(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
     X = _inverse(primals[0])
     return X, -X @ tangents[0] @ X
-
-
-@jax.custom_jvp
-def _solution(A: Array, B: Array) -> Array:
-    return _solve(A, B)
 
 
 @_solution.defjvp
@@ -69,12 +60,6 @@ def solve(A: Array, B: Array) -> Array:
         return _solution(A, B)
     stacks = (M.reshape(-1, *M.shape[-2:]) for M in (A, B))
     return jax.vmap(_solution)(*stacks).reshape(B.shape)
-
-
-@sequential_vmap
-def _eig(A: Array) -> tuple[Array, Array]:
-    values, vectors = jnp.linalg.eig(A)
-    return values, vectors
 
 
 def eig(A: Array) -> tuple[Array, Array, Array]:

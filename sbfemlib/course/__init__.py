@@ -3,9 +3,9 @@
 A notebook imports `sbfemlib`, `sbfemlib.core` and this folder, and nothing else of ours. The names
 below are for its figures and exercises, and the few parts of the library that it takes apart.
 
-The modules serve these notebooks: game 0; modes 2; polygons 3; sketches 2 to 4; toolbox 3 and 4;
-waves 0 and 4; echoes 4 and 9; landscapes 5; uncertainty 6; iterates and tables 7; bench, upload and
-views 8. `authoring` builds and photographs a notebook.
+The modules serve these notebooks: game 0; modes 2; sketches 2 to 4 and 8; toolbox 3 and 4; waves 0
+and 4; echoes 4 and 9; landscapes 5; iterates 6 and 7; tables 7; bench and upload 8. `authoring`
+builds and photographs a notebook.
 """
 
 from ..experiment.window import Window

@@ -1,4 +1,4 @@
-"""Pictures of a search: iterates on a landscape, and how their errors fall."""
+"""Pictures of a search: iterates on a landscape, how their errors fall, and error bars."""
 
 from typing import Any
 
@@ -62,3 +62,12 @@ def draw_noise(
         ax.loglog(ends, slope * ends, color=colour, linewidth=1)
     ax.set_xlabel("noise level")
     ax.legend(loc="lower right", handletextpad=0, borderaxespad=0.1, labelspacing=0.2)
+
+
+def ellipse(ax: Axes, covariance: ArrayLike, **line: Any) -> None:
+    """Draw the curve that holds 95 % of a two-dimensional normal distribution about zero."""
+    variances, directions = np.linalg.eigh(np.asarray(covariance, float))
+    angle = np.linspace(0, 2 * np.pi, 721)
+    circle = np.sqrt(-2 * np.log(0.05)) * np.array([np.cos(angle), np.sin(angle)])
+    points = directions * np.sqrt(variances.clip(min=0)) @ circle
+    ax.plot(*points, **line)

@@ -1,14 +1,39 @@
-"""Labelled sketches of the super elements and of their assembly. Lengths are in thicknesses."""
+"""Sketches of the super elements, their assembly and plane strain. Lengths are in thicknesses."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ..show.style import BLACK, GREEN, GREY, PINK, PLATE, POLYGON, figure
-from . import polygons
+from ..show.style import BLACK, BLUE, GREEN, GREY, PINK, PLATE, POLYGON, figure
+
+RINGS = np.array([0, 0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.82, 1])  # values of ξ to draw
+
+
+def web(ax: Axes, points: np.ndarray, degree: int) -> None:
+    """Draw `points` (ring, node, 2), from the scaling centre out to the boundary.
+
+    The first and the last ray are the polygon's free faces.
+    """
+    outline = np.concatenate([points[:, 0], points[-1], points[::-1, -1]])
+    ax.fill(*outline.T, color=GREY, alpha=0.15, linewidth=0)
+    rays = points.transpose(1, 0, 2)
+    lines = LineCollection([*points[1:-1], *rays[::degree]], colors=GREY, linewidths=0.6)
+    ax.add_collection(lines, autolim=False)
+    ax.plot(*points[-1].T, "o-", color=BLACK, markersize=2.5, linewidth=1)
+    ax.plot(*points[-1, ::degree].T, "o", color=BLACK, markersize=4.5)
+    for face in rays[0], rays[-1]:
+        ax.plot(*face.T, "o-", color=PINK, linewidth=2, markevery=[-1])
+    ax.plot(*points[0, 0], "+", color=GREEN, markersize=11, markeredgewidth=2)
+
+
+def undeformed(nodes: np.ndarray) -> np.ndarray:
+    """The points for `web`: the boundary's `nodes`, scaled towards the origin."""
+    return RINGS[:, None, None] * nodes
 
 
 def prism(y: np.ndarray, degree: int) -> None:
@@ -35,7 +60,7 @@ def prism(y: np.ndarray, degree: int) -> None:
 def scaled_boundary(nodes: np.ndarray, degree: int) -> None:
     """A cracked polygon with its coordinates ξ and η. The `nodes` are seen from the tip."""
     ax = _canvas((-1.9, 1.75), (-0.82, 0.78), height=3.9)
-    polygons.web(ax, polygons.undeformed(nodes), degree)
+    web(ax, undeformed(nodes), degree)
     corners = nodes[::degree]
     start, end = corners[4:6]  # the element whose sector is picked out
     ax.fill(*np.array([(0, 0), start, end]).T, color=POLYGON, zorder=0.9)
@@ -99,6 +124,35 @@ def chain(y: np.ndarray, degree: int) -> None:
         ax.text(x, 1.0, name, ha="center")
     _arrow(ax, (-0.5, -0.75), (-1.1, -0.75), "−∞")
     _arrow(ax, (7.0, -0.75), (7.6, -0.75), "+∞")
+
+
+def plate_views() -> Figure:
+    """A real plate from above, the model's plate from above, and the slice that it solves."""
+    fig, (real, ideal, side) = figure(1, 3, height=2.3)
+    titles = "a real plate, from above", "the model, from above", "the slice that is solved"
+    for ax, title in zip((real, ideal, side), titles, strict=True):
+        half = 0.15 if ax is side else 1.0
+        ax.axhspan(-half, half, color=PLATE)
+        ax.set(xlim=(-0.4, 3), ylim=(-1, 1), aspect="equal", xticks=[], yticks=[], title=title)
+        ax.set(xlabel="x", ylabel="y, the thickness" if ax is side else "z, the width")
+        ax.spines[:].set_visible(False)
+
+    angle = np.linspace(0, 2 * np.pi, 200)
+    for radius in 0.35, 0.7, 1.05, 1.4, 1.75:
+        strength = np.sqrt(0.35 / radius)
+        real.plot(radius * np.cos(angle), radius * np.sin(angle), color=BLUE, lw=2.5 * strength)
+        ideal.axvline(radius, color=BLUE, lw=2.5)
+        side.plot([radius, radius], [-0.15, 0.15], color=BLUE, lw=2.5, solid_capstyle="butt")
+    real.plot(0, 0, "o", color=BLACK)
+    real.plot([2.35, 2.45], [0.1, 0.5], color=PINK, lw=3)
+    ideal.axvline(0, color=BLACK, lw=4)
+    ideal.axvline(2.4, color=PINK, lw=3)
+    ideal.axhline(0, color=BLACK, lw=0.8, ls="--")
+    side.plot([0, 0], [-0.17, 0.17], "s", color=BLACK, markersize=4)
+    side.plot([2.4, 2.4], [-0.15, 0.02], color=PINK, lw=3, solid_capstyle="butt")
+    for x, name in (0, "source"), (1.05, "wave fronts"), (2.4, "crack"):
+        side.text(x, 0.3, name, ha="center", fontsize=9)
+    return fig
 
 
 _ON_TOP: dict[str, Any] = {

@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 _CANDIDATES = 2000  # for a node: five times as many as the most nodes
-_LEAST_WEIGHT = (
-    1e-4  # of the main lobe's, so that some nodes hold the polynomial at the band's ends
-)
+_LEAST_WEIGHT = 1e-4  # of the main lobe's, so that some nodes hold the band's ends
 _SMOOTH_DEGREE = 11  # What a polynomial of about the fewest nodes follows is smooth.
 
 

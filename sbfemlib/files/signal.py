@@ -1,7 +1,6 @@
 """A uniformly sampled record."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,19 +39,6 @@ class Signal(Drawable):
     name: str = ""
     clock_source: str = ""
     unit_source: str = ""
-
-    if TYPE_CHECKING:  # The fields are arrays, but the constructor takes anything array-like.
-
-        def __init__(
-            self,
-            time: ArrayLike,
-            values: ArrayLike,
-            quantity: str | None = None,
-            unit: str = "",
-            name: str = "",
-            clock_source: str = "",
-            unit_source: str = "",
-        ) -> None: ...
 
     def __post_init__(self) -> None:
         time, values = _samples(self.time, "time"), _samples(self.values, "values")

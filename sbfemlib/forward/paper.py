@@ -16,15 +16,11 @@ _CASES = {
 }
 
 
+@lru_cache(maxsize=6)  # A model never changes, and setting one up takes a moment.
 def paper_model(defect: str, degree: int = 4) -> Model:
     """Return the paper's 5 mm steel plate with a "crack", a "delamination" or "corrosion"."""
     if defect not in _CASES:
         raise ValueError(f"Unknown case {defect!r}; choose from {', '.join(_CASES)}.")
-    return _model(defect, degree)
-
-
-@lru_cache(maxsize=6)  # A model never changes, and setting one up takes a moment.
-def _model(defect: str, degree: int) -> Model:
     family, excitation = _CASES[defect]
     return Model(
         Plate(5e-3, Material.named("steel")),

@@ -181,7 +181,7 @@ def study(
 def _processes(workers: int) -> Iterator[Executor]:
     """A pool whose processes leave Ctrl-C to their parent, which ends them even within a run."""
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, _ignore_interrupts)
+    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     try:
         yield pool
     finally:
@@ -190,10 +190,6 @@ def _processes(workers: int) -> Iterator[Executor]:
         if pool._pending_work_items:
             for process in processes:  # as `terminate_workers` does from Python 3.14
                 process.terminate()
-
-
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 # Every task brings its own copy of `run`. A worker goes on using the first copy of a study, so

@@ -167,12 +167,8 @@ class _MovingPlate:
                 if all(abs(self.x[i] - x) > 0.05 * np.ptp(self.x) for x in taken):
                     taken.append(self.x[i])
                     label = f"{name} →" if rightwards else f"← {name}"
-                    look: dict[str, Any] = {
-                        "color": mode_colour(name),
-                        "weight": "bold",
-                        "ha": "center",
-                    }
-                    ax.text(self.x[i] / MM, -1.12 * self.h / MM, label, **look)
+                    x, y = self.x[i] / MM, -1.12 * self.h / MM
+                    ax.text(x, y, label, color=mode_colour(name), weight="bold", ha="center")
 
 
 def _subdivided(outline: np.ndarray, h: float) -> np.ndarray:

@@ -6,7 +6,7 @@ import pytest
 
 from sbfemlib import course
 from sbfemlib.analysis.scattering import Scattering
-from sbfemlib.course import MM, landscapes, uncertainty
+from sbfemlib.course import MM, iterates, landscapes
 from sbfemlib.show import power
 
 
@@ -19,7 +19,7 @@ def ax():
 
 def test_an_ellipse_holds_95_per_cent(ax):
     covariance = [[4.0, -1.5], [-1.5, 1.0]]
-    uncertainty.ellipse(ax, covariance)
+    iterates.ellipse(ax, covariance)
     draws = np.random.default_rng(0).multivariate_normal([0, 0], covariance, 20000)
     assert ax.lines[0].get_path().contains_points(draws).mean() == pytest.approx(0.95, abs=0.005)
 
