@@ -267,9 +267,8 @@ def prism_modes(function: Callable) -> Findings:
 
 
 def static_stiffness(function: Callable) -> Findings:
-    def cause(K: np.ndarray, E: Coefficients, right: np.ndarray) -> str:
-        U = solve(E.E0, right - E.E1.T)  # its columns span the modes with λ > 0, by (3.9)
-        if norm((K - right) @ U) < 1e-6 * norm(right @ U):
+    def cause(K: np.ndarray, right: np.ndarray) -> str:
+        if np.linalg.matrix_rank(K - right, 1e-6 * norm(right)) <= 2:
             return "only the translations are off, so check U0, and that you take the spring off"
         return "the modes are off, so check U0, the first band, and that the doubling converged"
 
@@ -278,7 +277,7 @@ def static_stiffness(function: Callable) -> Findings:
         K = _call(function, _jax(*E))
         fault = _off(K, right)
         if fault and any(vague in fault for vague in ("symmetric", "entries,", "close")):
-            fault = cause(K, E, right)
+            fault = cause(K, right)
         yield f"K of a {crack} crack", fault
 
     return _in_turn(

@@ -136,9 +136,9 @@ def dispersion(
             found.append(modes)
             strays += [(value, 1j * each / plate.thickness) for each in exponents[:1]]
             advance()
-    if too_high := [value for value, modes in zip(f, found, strict=True) if not is_resolved(modes)]:
+    if not is_resolved(section, section.scale(2 * np.pi * f.max()), found[f.argmax()]):
         warnings.warn(
-            f"degree={section.degree} is too low from {min(too_high) / 1e3:g} kHz on: speeds may "
+            f"degree={section.degree} is too low for {f.max() / 1e3:g} kHz: speeds may "
             "be wrong by 1 % or more, and modes missing. Pass degree=None to have it chosen.",
             stacklevel=2,
         )
@@ -204,8 +204,7 @@ def _check_band(section: Section, highest: float, check_units: bool) -> None:
 
 def _resolved(coarsest: Section, frequency: float) -> Section:
     """Return a section whose degree resolves every mode at this frequency."""
-    plate, omega = coarsest.plate, 2 * np.pi * frequency
-    most = (MOST_UNKNOWNS // coarsest.components - 1) // len(coarsest.layers)
+    plate, omega, most = coarsest.plate, 2 * np.pi * frequency, coarsest.most_degree
     degree = usual = 7 + int(np.ceil(0.7 * coarsest.element_phase(omega)))
     if plate.is_coupled or degree > most:  # costly, so try without the margin
         degree -= 5

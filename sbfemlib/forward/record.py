@@ -187,8 +187,8 @@ def check_frequencies(section: Section, window: Window, omega: np.ndarray) -> No
         raise ValueError("omega must be finite and not zero, with Im ω ≤ 0: write 2πf − iζ.")
     warn_of_rounding(section, omega, stacklevel=4)
     highest = abs(omega.real).max(initial=0)
-    is_above = highest > window.omega[-1].real
-    if is_above and not is_resolved(propagating_modes(section, section.scale(highest))):
+    is_above, scaled = highest > window.omega[-1].real, section.scale(highest)
+    if is_above and not is_resolved(section, scaled, propagating_modes(section, scaled)):
         warnings.warn(
             f"degree={section.degree} is too low for {highest / (2e3 * np.pi):.4g} kHz, which lies "
             "above the pulse's band. Use a model with a pulse of that frequency.",

@@ -44,6 +44,11 @@ class Section:
                 f"through the thickness, and the limit is {MOST_UNKNOWNS}."
             )
 
+    @property
+    def most_degree(self) -> int:
+        """The highest degree that stays within `MOST_UNKNOWNS`."""
+        return (MOST_UNKNOWNS // self.components - 1) // len(self.layers)
+
     @cached_property
     def components(self) -> int:
         """The number of displacements at a node: u_x, u_y and perhaps u_z."""

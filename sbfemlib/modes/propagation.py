@@ -1,6 +1,7 @@
 """The modes that propagate at one real frequency: found without damping, named, then damped."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,9 +64,15 @@ def modes_and_strays(section: Section, omega: float) -> tuple[dict[str, Mode], l
     return {name: found[name] for name in mode_names([found])}, strays
 
 
-def is_resolved(modes: dict[str, Mode]) -> bool:
-    """Tell whether the elements' degree is high enough for these modes."""
-    return all(mode.roughness < _TOO_ROUGH for mode in modes.values())
+def is_resolved(section: Section, omega: float, modes: dict[str, Mode]) -> bool:
+    """Tell whether the elements' degree is high enough. A higher one decides on rough modes."""
+    is_smooth = all(mode.roughness < _TOO_ROUGH for mode in modes.values())
+    if is_smooth or section.degree == section.most_degree:
+        return is_smooth
+    finer = replace(section, degree=min(section.degree + 2, section.most_degree))
+    theirs = propagating_modes(finer, omega)
+    errors = (abs(modes[name].exponent / theirs[name].exponent - 1) for name in theirs)
+    return modes.keys() == theirs.keys() and max(errors) < _TOO_ROUGH / 2
 
 
 def mode_names(found: list[dict[str, Mode]]) -> tuple[str, ...]:

@@ -188,6 +188,13 @@ def test_curves_can_be_stored(tmp_path):
     assert float(high["A1 group velocity (m/s)"]) == curves["A1"].group_velocity[1]
 
 
+@pytest.mark.filterwarnings("error")
+def test_thin_plies_of_a_low_degree_are_right_and_not_warned_of():
+    laminate = sb.Plate.from_layup("[45/-45/0/90]s", sb.Material.named("cfrp"), 0.25e-3)
+    coarse, fine = (sb.dispersion(laminate, 100e3, degree, direction=135) for degree in (2, 5))
+    assert coarse["A0"].wavenumber == pytest.approx(fine["A0"].wavenumber, rel=1e-3)
+
+
 @pytest.mark.parametrize("degree", range(1, 8))
 def test_a_stated_degree_is_right_to_one_per_cent_or_warns(degree, recwarn):
     plate, said = sb.Plate(3e-3, sb.Material.named("aluminium")), []

@@ -64,7 +64,7 @@ def test_signal(defect, within):
 @pytest.mark.parametrize("defect", TRUTH)
 def test_degree_four_against_five(defect, within):
     four, five = sb.paper_model(defect), sb.paper_model(defect, degree=5)
-    for shape in four.geometry.probes:
+    for shape in four.geometry.test_shapes:
         for position in 1.0, 1.5, 2.0:
             q = [position, *shape]
             within(f"L2 at q1 = {position}", distance(four.signal(q), five.signal(q)), 1e-3)
