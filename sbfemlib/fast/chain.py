@@ -12,6 +12,7 @@ is solved. Arrays are in SI units and have ω last; they are NumPy's, or JAX's u
 transformation.
 """
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -101,6 +102,17 @@ class Chain:
         self.weights, self._spread = np.ones((1, 1)), None
         if setup.spreading:
             self.weights, self._spread = apertures.spreading_terms(self.exponents, *paths)
+
+    def moved(self, offsets: np.ndarray) -> "Chain":
+        """Return the chain with the source, each sensor and each edge moved by a little."""
+        chain, count = copy.copy(self), len(self._x)
+        chain._x = self._x + offsets[:count, None]
+        chain.edges = [(R, x + d) for (R, x), d in zip(self.edges, offsets[count:], strict=True)]
+        farther = abs(chain._x[1:] - chain._x[0]) - abs(self._x[1:] - self._x[0])
+        phase = 1j * self.exponents.imag * farther[:, :, None]  # Amplitudes change far less.
+        chain._direct = self._direct * np.exp(phase)[:, None, None]
+        chain._stated_direct_wave = chain._direct.sum(axis=-2)
+        return chain
 
     def solve(
         self, defects: Sequence[tuple[Scatterer, Array]] = (), change: np.ndarray | None = None

@@ -5,7 +5,6 @@ model's own clock: gain one, no offset and no delay.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 
@@ -13,17 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import objective
-from ..core.irgnm import irgnm
+from ..core.irgnm import History, irgnm
 from ..fast.chain import Scatterer
 from ..forward.model import Model
 from ..support.checks import whole
-from ..support.synthesis import synthesize
-from .objective.estimate import MODEL_ERROR, Estimate
-from .objective.goodness import lack_of_fit
-from .objective.measurement import to_problems
-from .objective.prediction import transfer
+from .fit import Fit, Status
+from .fit.uncertainty import spread
+from .fit.verdict import describe
+from .objective.measurement import Measurement
+from .objective.posterior import Objective, Point
+from .objective.priors import MODEL_ERROR, Priors
 from .objective.records import Data, to_records
-from .objective.solution import Solution
 
 Seed = int | np.random.Generator
 
@@ -38,34 +37,34 @@ class EnvelopeOperator:
     >>> irgnm(F, F.data, start, bounds=(1, 2))
     """
 
-    def __init__(self, model: Model, data: Data, model_error: float = 1e-3) -> None:
+    def __init__(self, model: Model, data: Data, model_error: float = MODEL_ERROR) -> None:
         if len(model.sites) != 1 or not isinstance(model.excitation, str):
             raise ValueError(
                 'The paper\'s method needs one defect and the excitation "S0" or "A0". The default '
                 "method takes any model."
             )
-        known = frozenset({"gain", "offset", "delay"})
-        (problem,), _ = to_problems([model], to_records(model, data), (), 0.0, known=known)
-        self.model, self._records, solver = model, problem.records, problem.solver
+        priors = Priors(gain=1, delay=0, model_error=model_error)
+        measurement = Measurement([model], to_records(model, data), (), priors)
+        self.waveforms = Objective(model, measurement, priors)
+        self.model, self._records = model, measurement.records
+        self._solver = solver = self.waveforms.plate.solver
         target = np.concatenate([objective.envelope(r.values * r.usable) for r in self._records])
         self.scale = float(np.linalg.norm(target))
         self.data = target / self.scale
-        weights = tuple(np.full(len(r.time), np.sqrt(2) / self.scale) for r in self._records)
-        self.problem = replace(problem, envelope=True, weights=weights)
-        ideal = problem.start().x
-        self._transfers = [transfer(problem, s, r, ideal) for s, r in enumerate(self._records)]
+        self._ideal = self.waveforms.start()
+        self._loads = self.waveforms.factors(self._ideal)[0, :, 0] / self.scale
         # A search tries many positions for one shape, and only the shape is costly.
         self._scatterers = lru_cache(1)(lambda *shape: solver.amplitudes([1.5, *shape]))
 
     def __call__(self, q: ArrayLike) -> tuple[NDArray, NDArray]:
         """F(q) and its Jacobian."""
-        signals = self._signals(self.problem.solver.linearised(q))
+        signals = self._signals(self._solver.linearised(q))
         J = np.hstack([objective.envelope_tangent(y[0], y[1:]) for y in signals])
         return np.hstack([objective.envelope(y[0]) for y in signals]), J.T
 
     def misfit(self, q: ArrayLike, A: list[Scatterer] | None = None) -> float:
         """‖F(q) − y‖². `A` are the shape's `model.amplitudes`, if they are at hand."""
-        q, solver = np.asarray(q, float), self.problem.solver
+        q, solver = np.asarray(q, float), self._solver
         if not (A or (q.shape == (len(solver.names),) and 1 <= q[0] <= 2)):
             A = solver.amplitudes(q)  # names what is wrong with it
         placed = (A or self._scatterers(*q[1:]))[0], solver.sites[0].position(q)
@@ -74,12 +73,10 @@ class EnvelopeOperator:
 
     def _signals(self, response: NDArray) -> list[NDArray]:
         """Each sensor's signal over ‖y‖ on its record's clock, from H as (…, sensor, ω)."""
-        each = zip(np.moveaxis(response, -2, 0), self._transfers, self._records, strict=True)
+        spectra = np.moveaxis(response * self._loads, -2, 0)
         return [
-            synthesize(H * through.factor[0], through.omega, record.time)
-            * record.usable
-            / self.scale
-            for H, through, record in each
+            self.waveforms.samples(s, self._ideal.x, spectra[s]) * record.usable
+            for s, record in enumerate(self._records)
         ]
 
 
@@ -128,29 +125,61 @@ def line_search(F: EnvelopeOperator, q: ArrayLike, samples: int = 10) -> NDArray
     return objective.line_search(F.misfit, q, _valley(F.model), samples)
 
 
-def solve_as_in_paper(model: Model, data: Data, seed: Seed) -> Solution:
+def fit_as_in_paper(model: Model, data: Data, seed: Seed, model_error: float) -> Fit:
     """Algorithm 2 from one initial guess after another, until a result explains the data."""
-    F = EnvelopeOperator(model, data)
-    problem = Estimate.at(F.problem, F.problem.start()).reweighted()
-    intact = Estimate.at(problem, problem.start())
+    F = EnvelopeOperator(model, data, model_error)
+    intact = F.waveforms.at(F.waveforms.start())
+    has_echo, found = not _explains(intact), []
 
-    def descend(start: NDArray) -> Solution:
-        history, end = irgnm(F, F.data, start, bounds=(1, 2)), problem.start()
-        end.x[problem.at.q] = history.q[-1]
-        return Solution(Estimate.at(problem, problem.solved(end, [0])), intact, history)
+    def descend(start: NDArray) -> tuple[History, Point]:
+        history, x = irgnm(F, F.data, start, bounds=(1, 2)), intact.state.x.copy()
+        x[: len(start)] = history.q[-1]
+        return history, F.waveforms.at(intact.state._replace(x=x, present=(0,)))
 
-    has_echo, found = lack_of_fit(intact) > 1, []
     for start in islice(_guesses(F, data, None, seed), MOST_STARTS if has_echo else 1):
         found.append(descend(start))
-        if lack_of_fit(found[-1].best) <= 1:
+        if _explains(found[-1][1]):
             break
     # An envelope hardly tells which way a crack leans, so try the loosest parameter's mirror image.
-    best = min(found, key=lambda solution: solution.best.misfit)
-    variances, q = np.diag(best.best.covariance(MODEL_ERROR))[problem.at.q], best.history.q[-1]
+    history, point = min(found, key=lambda pair: pair[0].misfit[-1])
+    variances, q = np.diag(_covariance(F, point)), history.q[-1]
     if has_echo and variances.max() > _LOOSE**2:
         found.append(descend(np.where(variances == variances.max(), 3 - q, q)))
-    best, *others = sorted(found, key=lambda solution: solution.best.misfit)
-    return replace(best, rivals=tuple((other.best.state.x, other.best.misfit) for other in others))
+
+    found.sort(key=lambda pair: pair[0].misfit[-1])
+    (history, point), minima = found[0], [(h.q[-1], h.misfit[-1]) for h, _ in found]
+    variance = np.median(_variances(F, point))
+    rivals = spread([q for q, _ in minima], [-misfit / (2 * variance) for _, misfit in minima])
+    status = Status.OK if history.converged else Status.NOT_CONVERGED
+    status = (status if _explains(point) else Status.UNEXPLAINED) if has_echo else Status.NO_ECHO
+    shown = point if has_echo else intact
+    return describe(
+        shown, shown.std, history, _covariance(F, point) + rivals, status, has_echo, method="paper"
+    )
+
+
+def _explains(point: Point) -> bool:
+    """The default method's test, on the difference of the envelopes."""
+    objective, differences = point.objective, []
+    for gabor, record, r in zip(
+        objective.measurement.gabors, objective.records, point.residuals, strict=True
+    ):
+        z = gabor(record.values)
+        differences.append(abs(z) - abs(z - r))
+    return objective.lack_of_fit(differences) <= 1
+
+
+def _variances(F: EnvelopeOperator, point: Point) -> NDArray:
+    """The variance of each of F's data. An envelope has twice its waveform's noise density."""
+    each = zip(F.waveforms.measurement.gabors, F.waveforms.records, point.weights, strict=True)
+    V = [np.interp(record.time, gabor.time, gabor.share / w[0]) for gabor, record, w in each]
+    return 2 * np.concatenate(V) / F.scale**2
+
+
+def _covariance(F: EnvelopeOperator, point: Point) -> NDArray:
+    """The fit is not weighted, so its error is J⁺ times that of the data."""
+    inverse = np.linalg.pinv(F(point.state.x[: len(F.model.names)])[1])
+    return inverse * _variances(F, point) @ inverse.T
 
 
 def _guesses(F: EnvelopeOperator, data: Data, samples: int | None, seed: Seed) -> Iterator[NDArray]:

@@ -127,15 +127,14 @@ def test_an_edge_is_not_taken_for_a_notch(strip):
     assert best.parameters["position"] == pytest.approx(0.316, abs=1e-3)
 
 
-def test_more_model_error_never_narrows_a_bar(crack, noisy, clean):
+def test_more_model_error_tolerates_more_and_widens_the_bars(crack, noisy, clean):
     distorted = noisy + 0.05 * np.roll(clean, 130)  # an echo of the transducers themselves
-    fits = [
+    strict, lenient = (
         sb.reconstruct(crack, distorted, model_error=e, speed_uncertainty=0, gain=1)
-        for e in (1e-3, 0.03, 0.3)
-    ]
-    assert [fit.explains_data for fit in fits] == [False, False, True]
-    assert np.all(np.diff([list(fit.std.values()) for fit in fits], axis=0) >= 0)
-    assert fits[0].parameters == fits[2].parameters
+        for e in (1e-3, 0.1)
+    )
+    assert (strict.explains_data, lenient.explains_data) == (False, True)
+    assert all(lenient.std[name] > strict.std[name] for name in crack.names)
 
 
 @slow
@@ -203,3 +202,60 @@ def test_random_benches(seed):
     assert best.defect == (bench.truth and "notch")
     for name, value in (bench.truth or {}).items():
         assert abs(best.parameters[name] - value) < 3 * best.std[name]
+
+
+def disc_bench(defect, sensors, loss=0.0):
+    """Round ceramics on a wide plate."""
+    return sb.Model(
+        sb.Plate(3e-3, sb.Material(70e9, 0.33, 2700, loss)),
+        defect,
+        pulse=sb.HannBurst(180e3, 5),
+        excitation=sb.Piezo(0.0, 8e-3),
+        sensor=[sb.Piezo(x, 8e-3) for x in sensors],
+        spreading=True,
+    )
+
+
+def recorded(model, signal, ends, seed=0):
+    noisy = np.atleast_2d(sb.add_noise(model, signal, 3e-3, seed))
+    kept = [model.time < end for end in ends]
+    return [sb.Signal(model.time[keep], y[keep]) for y, keep in zip(noisy, kept, strict=True)]
+
+
+NOTCH = sb.Notch((0.15, 0.39), width=1e-3, depth=(1e-4, 2.4e-3))
+
+
+@slow
+@pytest.mark.parametrize("has_baseline", [False, True])
+def test_a_deep_notch_that_only_passing_waves_show(has_baseline, within):
+    model, ends = disc_bench(NOTCH, [0.12, 0.42]), (120e-6, 180e-6)
+    truth = {"position": 0.31, "depth": 2.3e-3}
+    data = recorded(model, model.signal(model.to_scaled(**truth)), ends)
+    baseline = recorded(model, model.undamaged_signal(), ends, 1) if has_baseline else None
+    fit = sb.reconstruct(model, data, response="fit", baseline=baseline)
+    assert_sized(fit, truth, 1e-3, 0.05, within)
+
+
+@slow
+def test_an_edge_beyond_the_range_is_not_explained():
+    edge = disc_bench(sb.Edge((0.38, 0.42)), [0.12])
+    data = recorded(edge, edge.signal([1.5]), [320e-6])
+    assert not sb.identify([disc_bench(NOTCH, [0.12])], data, response="fit")[0].explains_data
+
+
+@slow
+def test_damping_that_nobody_stated_is_in_the_depths_error_bar(within):
+    truth, real = {"position": 0.25, "depth": 1e-3}, disc_bench(NOTCH, [0.05], loss=0.012)
+    data = recorded(real, real.signal(real.to_scaled(**truth)), [320e-6])
+    fit = sb.reconstruct(disc_bench(NOTCH, [0.05]), data, response="fit")
+    assert_sized(fit, truth, 4e-3, 0.2, within)
+
+
+@pytest.mark.parametrize("ratio", [0.1, 10])
+def test_the_delay_is_found_though_one_mode_is_suppressed(ratio):
+    model = disc_bench(None, [0.4])
+    paths = model.fast_path.split_chain.solve().response[0]
+    signal = model.window.synthesize((paths[0, 0] + ratio * paths[1, 1]) * model.load)
+    fit = sb.reconstruct(model, recorded(model, signal, [220e-6]), response="fit")
+    assert fit.status == "ok"
+    assert abs(fit.delay) < 3e-6

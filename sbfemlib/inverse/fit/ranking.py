@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
-from ...core.irgnm import CONVERGED, History, Iterate
 from ...support.display import Displayed
-from ..objective.evidence import log_evidence
-from ..objective.solution import Solution
+from ..search.beam import Solution, log_evidence
 from .result import Fit, Status
-from .verdict import to_fit, with_limits
+from .verdict import to_fit
 
 _NONE_FITS = (
     "No candidate explains the data. The probabilities add up to one half, and leave the rest to "
@@ -43,37 +42,24 @@ class Ranking(list[Fit]):
         return Displayed.artist().html(self)
 
 
-def rank(solutions: Sequence[Solution], model_error: float) -> Ranking:
-    """The fits with their probabilities, best first."""
+def rank(solutions: Sequence[Solution]) -> Ranking:
+    """Return the fits with their probabilities, best first."""
+    likeliest = max(solutions, key=lambda solution: log_evidence(solution.intact))
+    candidates = [replace(likeliest, minima=likeliest.intact, without=())]
+    candidates += [solution for solution in solutions if solution.objective.model.sites]
+    fits = [to_fit(solution) for solution in candidates]
+    probabilities = softmax([log_evidence(solution.minima) for solution in candidates])
+    order = np.argsort(-probabilities, kind="stable")
 
-    def evidence(solution: Solution) -> float:  # A fit of envelopes has its own intact plate.
-        gain = log_evidence(solution.best, model_error) - log_evidence(solution.intact, model_error)
-        return (
-            gain
-            if solution.best.problem.envelope
-            else log_evidence(solution.best, model_error) - none
-        )
-
-    waveforms = [s for s in solutions if not s.best.problem.envelope] or solutions
-    likeliest = max(waveforms, key=lambda solution: log_evidence(solution.intact, model_error))
-    intact, none = likeliest.intact, log_evidence(likeliest.intact, model_error)
-    history = History.of([Iterate(np.empty(0), intact.relative_misfit, 0.0)], CONVERGED)
-    blank = Solution(intact, intact, history, speeds_differ=likeliest.speeds_differ)
-    candidates = [solution for solution in solutions if solution.best.has_defects]
-    fits = [to_fit(solution, "waveform", model_error) for solution in (blank, *candidates)]
-    odds = np.array([0, *map(evidence, candidates)])
-    order = np.argsort(-odds, kind="stable")
-
-    if order[0] == 0:
-        for solution, fit in zip(candidates, fits[1:], strict=True):
-            limited = with_limits(replace(fit, notes=()), solution.intact, model_error)
-            limits = fits[0].detection_limits | limited.detection_limits
-            fits[0] = replace(fits[0], detection_limits=limits, notes=fits[0].notes + limited.notes)
-    elif fits[0].explains_data:
+    none, best = fits[0], order[0]
+    if best == 0:
+        limits = {name: size for fit in fits for name, size in fit.detection_limits.items()}
+        said = [note for fit in fits for note in fit.notes if "would have shown" in note]
+        fits[0] = replace(none, detection_limits=limits, notes=(*none.notes, *said))
+    elif none.explains_data:
         note = "It is within the model error, but a defect explains the record better."
-        fits[0] = replace(fits[0], status=Status.UNEXPLAINED, explains_data=False, notes=(note,))
-    probabilities = np.exp(odds - odds.max()) / np.exp(odds - odds.max()).sum()
-    if fits[order[0]].status in (Status.UNEXPLAINED, Status.PHASE_DOES_NOT_FIT):
+        fits[0] = replace(none, status=Status.UNEXPLAINED, explains_data=False, notes=(note,))
+    if fits[best].status in (Status.UNEXPLAINED, Status.PHASE_DOES_NOT_FIT):
         probabilities /= 2
-        fits[order[0]] = replace(fits[order[0]], notes=(_NONE_FITS, *fits[order[0]].notes))
+        fits[best] = replace(fits[best], notes=(_NONE_FITS, *fits[best].notes))
     return Ranking(replace(fits[n], probability=float(probabilities[n])) for n in order)

@@ -1,27 +1,25 @@
-"""Error bars: the sandwich formula at the best minimum, widened by its rivals."""
+"""Error bars: the inverse Hessian at the best minimum, and the spread of its rivals."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
+from scipy.special import softmax
 
 from ...core.objective import deviations
 from ...forward.model import Model
-from ..objective.solution import Solution
 
 UNDETERMINED = 0.25  # At this deviation the 95 % interval is as wide as the parameter's range.
 
 
-def rival_covariance(solution: Solution, local: NDArray) -> NDArray:
-    """A rival adds its distance, as far as it is likely: the second moment of a mixture.
+def spread(minima: ArrayLike, log_evidences: ArrayLike) -> NDArray:
+    """(8): the second moment of the minima about the first, each counted by its evidence."""
+    apart = np.asarray(minima) - np.asarray(minima)[0]
+    return apart.T * softmax(log_evidences) @ apart
 
-    The more the `local` covariance exceeds that of noise alone, the less a worse χ² counts.
-    """
-    best, total = solution.best, np.zeros_like(local)
-    temperature = max(local[0, 0] / best.posterior[0, 0], 1) if solution.rivals else 1
-    for x, misfit in solution.rivals:
-        odds = np.exp(-max(misfit - best.misfit, 0) / (2 * temperature))
-        total += odds / (1 + odds) * np.outer(x - best.state.x, x - best.state.x)
-    return total
+
+def anywhere(q: NDArray) -> NDArray:
+    """Return the second moment about q of parameters that may lie anywhere in their box."""
+    return np.diag(1 / 12 + (q - 1.5) ** 2)
 
 
 def flags(names: tuple[str, ...], q: NDArray, std: NDArray) -> dict[str, str]:

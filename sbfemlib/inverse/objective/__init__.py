@@ -1,1 +1,1 @@
-"""What both methods minimise, and how a minimum is judged."""
+"""The one objective, in `posterior`, and its parts: the records, the priors and the errors."""

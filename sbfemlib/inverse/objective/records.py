@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from ...experiment.pulses import Pulse
@@ -15,6 +16,8 @@ from .noise import Band
 Data = Signal | Sequence[Signal] | ArrayLike
 
 SAMPLES_PER_CYCLE = 10  # Averaging down to this rate costs under 2 % of precision.
+_DOUBT = 1.2  # A record's noise is measured to within this factor.
+_FILTERED = 6.0  # Filtered noise may be this much stronger in the band than two cycles suggest.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +48,6 @@ class Record:
         return np.sin(m * x) / (m * np.sin(x)) if m > 1 else 1.0
 
     @cached_property
-    def band(self) -> Band:
-        return Band(self.pulse, self.step, len(self.time))
-
-    @cached_property
     def peak(self) -> float:
         return float(np.ptp(self.values)) / 2
 
@@ -58,15 +57,22 @@ class Record:
         return max(self.resolution / np.sqrt(12), 2e-8 * self.peak)
 
     @cached_property
-    def noise_floor(self) -> float:
-        """The least noise in the band: that at the quietest frequencies, where the pulse is not."""
+    def noise(self) -> tuple[float, float]:
+        """The least and the most noise that the record may hold in the pulse's band.
+
+        It is no fainter than the quietest frequencies, and no louder than the quietest times. A
+        plate that rings is quiet only before the first wave.
+        """
         taper = np.hanning(len(self.values))
         power = abs(np.fft.rfft((self.values - self.values.mean()) * taper)) ** 2 / np.sum(taper**2)
-        return max(float(np.sqrt(np.quantile(power, 0.25) / np.log(4 / 3))), self.rounding)
-
-    def noise(self, residual: NDArray) -> float:
-        """The background of what a fit leaves."""
-        return max(self.band.noise(residual * self.usable), self.rounding)
+        by_frequency = np.sqrt(np.quantile(power, 0.25) / np.log(4 / 3))
+        between_echoes = Band(self.pulse, self.step, len(self.time)).noise(
+            (self.values - np.median(self.values)) * self.usable
+        )
+        two_cycles = min(int(2 / (self.pulse.frequency * self.step)), len(self.values))
+        early = sliding_window_view(self.values[: 6 * two_cycles], two_cycles).std(axis=1).min()
+        most = max(min(between_echoes, _FILTERED * early), self.rounding)
+        return max(min(by_frequency, most), self.rounding) / _DOUBT, most * _DOUBT
 
 
 def to_records(model: Model, data: Data, what: str = "data") -> tuple[Record, ...]:

@@ -1,1 +1,0 @@
-"""The default method: `calibration` → `scan` of `shapes` → `descent`, in the loop of `method`."""
