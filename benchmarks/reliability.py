@@ -20,7 +20,7 @@ from sbfemlib.inverse.fit.uncertainty import cramer_rao
 from .instrument import degraded_reference, reference, truth
 
 DEFECTS = ("crack", "delamination", "corrosion")
-WORKERS = 1
+WORKERS, SEED = 1, 0
 
 model_of = cache(sb.paper_model)
 
@@ -184,7 +184,7 @@ def _timed(work: Callable[[], sb.Fit]) -> tuple[sb.Fit, float]:
 
 
 def run_all(run: Callable[[Any, np.random.Generator], Any], cases: list[Any]) -> list[Any]:
-    runs = sb.study(run, cases, seed=0, workers=WORKERS, progress=False)
+    runs = sb.study(run, cases, seed=SEED, workers=WORKERS, progress=False)
     if runs.interrupted:
         raise KeyboardInterrupt
     if runs.errors:

@@ -117,7 +117,7 @@ def measure(defect: str) -> dict[tuple[str, str], str]:
             median_time(lambda q: model.scan(q, positions), qs[:6]) / 400
         ),
         ("A 400 × 41 landscape", "≤ 5 B"): multiple(median_time(landscape, qs[:2])),
-        ("A reconstruction", "≤ 2 B (corrosion 3 B)"): fits(9, False),
+        ("A reconstruction", "≤ 0.5 B"): fits(9, False),
         ("… as a model's first, with its library of shapes", ""): fits(3, True),
     }
     cold, warm = _starts(defect)

@@ -7,12 +7,13 @@
 # clear statement that the record shows none.
 #
 # **Goals.** You will be able to
-# - describe a bench with real transducers and free edges, and calibrate it on the intact strip;
+# - describe a bench with real transducers and free edges;
+# - extend least squares by the instrument's unknowns and their priors, and calibrate the bench;
 # - subtract a baseline, size a notch, and say what each neglected effect would have cost;
 # - tell a defect from model error, and plan a first experiment.
 #
-# **Prerequisites.** [Notebook 0](00_start_here.ipynb). The section on error bars builds on
-# [notebook 6](06_algorithmic_differentiation.ipynb).
+# **Prerequisites.** [Notebook 0](00_start_here.ipynb) to use the fit. Its derivation builds on the
+# least squares of [notebook 7](07_irgnm_with_noise.ipynb).
 #
 # **Running time.** About a minute to run, and an hour to work through. In a hurry? Run all cells,
 # go to *Your bench*, and read *What this model cannot know* before you quote a number.
@@ -25,6 +26,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from checks import nb08
 from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
 
 import sbfemlib as sb
 from sbfemlib import course
@@ -90,23 +92,120 @@ strip
 # An edge or a defect turns arriving modes into leaving ones, and one small linear system holds all
 # their echoes of echoes.
 #
+# ## From least squares to a real record
+#
+# Notebook 7 minimised $\|\mathbf y - \mathbf F(\mathbf q)\|^2$, and the defect's parameters
+# $\mathbf q$ were the only unknowns. That fails here even for the intact strip, because we know
+# neither the amplifier nor the glue. The remedy is always the same: **whatever we do not know
+# becomes one more unknown.** We try this by hand, on the first 80 µs of the near sensor.
+#
+# | Unknown | Why it is needed | What it does to the signal |
+# |---|---|---|
+# | Gain $g$ | The model gives a strain, and the oscilloscope volts | Multiplies it |
+# | Delay $t_0$ | The trigger is not exact | Multiplies its spectrum by $e^{-i\omega t_0}$ |
+# | A0 against S0 | Pin forces misjudge how much of each mode a ceramic sends | Multiplies the A0 part |
+# | Crosstalk $c$ | The driving voltage leaks | Adds $c$ times the pulse |
+# | Response $R(\omega)$ | Ceramics and amplifier prefer some frequencies | Multiplies its spectrum by a smooth function |
+# | Wave speeds | The handbook is about 1 % off | Makes each mode arrive earlier or later |
+#
+# Two of them need the modes apart. Moving the source to the other face reverses A0 and leaves S0
+# as it is, so a sum and a difference separate them.
+
+# %%
+plain = strip.replace(defect=None, sensor=strip.sensor[0])
+top = np.asarray(plain.undamaged_signal())
+bottom = np.asarray(plain.replace(excitation=sb.Piezo(0.0, 8e-3, "bottom")).undamaged_signal())
+S0, A0 = (CubicSpline(plain.time, (top + sign * bottom) / (2 * abs(top).max())) for sign in (1, -1))
+
+t = time[time < 80 * US].clip(0)  # Nothing happens before the trigger.
+y = intact[0].values[: len(t)] - intact[0].values.mean()
+omega = 2 * np.pi * np.fft.rfftfreq(len(t), intact[0].step)
+detuning = np.tanh(omega / (2 * np.pi * strip.pulse.frequency) - 1)  # 0 in the middle of the band
+
+
+def predict(x):
+    gain, delay, more_A0, crosstalk, *response, faster_S0, faster_A0 = x
+    waves = S0(t * (1 + faster_S0)) + np.exp(more_A0) * A0(t * (1 + faster_A0))
+    log_R = np.polyval(np.array(response).view(complex), detuning)
+    spectrum = np.fft.rfft(waves + crosstalk * strip.pulse(t))
+    return gain * np.fft.irfft(spectrum * np.exp(log_R - 1j * omega * delay), len(t))
+
+
+# %% [markdown]
+# With enough unknowns, a model fits anything, and would explain a defect's echo away. But we do
+# know something of each: a handbook is not 20 % off. So each unknown $x_j$ gets a *prior*, a normal
+# distribution about zero with the width $w_j$. If the errors of the record are normal too, with the
+# variances $V_k$, then the most probable $\mathbf x$ minimises
+#
+# $$
+# \Phi(\mathbf x) = \frac12\sum_k \frac{\big(y_k - F_k(\mathbf x)\big)^2}{V_k}
+# + \frac12\sum_j \frac{x_j^2}{w_j^2}. \tag{8.1}
+# $$
+#
+# This is Bayes' rule: $\Phi$ is the negative logarithm of the *posterior* probability. It has the
+# form of (7.4), but now each unknown has a regularisation of its own, with a physical meaning. A
+# width of zero holds an unknown. So we can free them one after another, and watch the residual.
+# Like the position in notebook 5, the delay has a minimum for each cycle, so we try several starts.
+
+# %%
+widths = {
+    "gain": [10],
+    "delay": [10 * US],
+    "A0 against S0": [0.7],
+    "crosstalk": [0.5],
+    "response": [1, 1, 1, 1, 0, 3],  # ln R is a complex quadratic; its real constant is the gain
+    "wave speeds": [0.02, 0.02],
+}
+error = 0.03 * abs(y).max()  # the square root of V, for now the same at all times
+
+
+def residual_with(free):
+    w = np.concatenate([np.multiply(width, name in free) for name, width in widths.items()])
+
+    def terms(u):  # x = w u, so that (8.1) is half the sum of these terms' squares
+        return np.concatenate([(y - predict(w * u)) / error, u])
+
+    starts = [np.r_[0.1, delay, np.zeros(len(w) - 2)] for delay in np.linspace(-0.4, 0.4, 4)]
+    best = min(
+        (least_squares(terms, start, ftol=1e-3) for start in starts), key=lambda found: found.cost
+    )
+    return y - predict(w * best.x)
+
+
+residuals = {name: residual_with(list(widths)[: n + 1]) for n, name in enumerate(widths)}
+left = [np.linalg.norm(residual) / np.linalg.norm(y) for residual in residuals.values()]
+assert left[0] > 0.7 and left[-1] < 0.15
+
+fig, axes = course.figure(2, 3, height=3.8, sharex=True, sharey=True)
+for ax, name, share in zip(axes.flat, residuals, left, strict=True):
+    ax.plot(time[: len(t)] / US, y, color=course.GREY, linewidth=1, label="record")
+    ax.plot(time[: len(t)] / US, residuals[name], linewidth=1, label="residual")
+    ax.set_title(f"+ {name}: {share:.0%} left")
+plt.setp(axes[1], xlabel="time (µs)")
+plt.setp(axes[:, 0], ylabel="near sensor (V)")
+axes[1, 2].legend(loc="lower left", handlelength=1)
+plt.show()
+
+# %% [markdown]
+# Read the panels row by row. Each unknown removes a part of the residual that the others could not.
+# What stays after 65 µs is an echo from a ceramic, which the model does not have.
+#
 # ## Calibrate on the intact strip
 #
-# Pin forces are a rough picture of a ceramic, and we have said nothing of glue, cables or
-# amplifier. We need not. All of them change slowly with frequency, so we fit them as a smooth
-# *response* $R$. Sensor $s$ records the spectrum
+# The library minimises the same $\Phi$, for all sensors and the whole record. Sensor $s$ records
 #
 # $$
 # \hat v_s(\omega) = \hat\tau(\omega)\,e^{-i\omega t_0}
-# \Big(C_s(\omega) + \sum_{j,\,k} R_{sjk}(\omega)\,H_{sjk}(\omega;\ \mathbf q, c_L, c_T)\Big).
-# \tag{8.1}
+# \Big(C_s(\omega) + \sum_{j,\,k} R_{sjk}(\omega)\,H_{sjk}(\omega)\Big).
+# \tag{8.2}
 # $$
 #
-# $\hat\tau$ is the pulse, $t_0$ the trigger's delay and $C_s$ the crosstalk. $H_{sjk}$ is the
-# plate's frequency response for waves that leave the source as mode $k$ and reach the sensor as
-# mode $j$, each S0 or A0. The logarithm of $R$ is a polynomial of low degree, with a part common to
-# all waves and a part for A0 against S0 at each end of the way. `response="fit"` fits all this, and
-# the wave speeds $c_L$ and $c_T$ too. Without a defect, that is a calibration.
+# $\hat\tau$ is the pulse's spectrum, and $C_s$ the crosstalk. $H_{sjk}$ is the plate's frequency
+# response for waves that leave the source as mode $k$ and reach the sensor as mode $j$, each S0 or
+# A0. It depends on the defect and the wave speeds, and on two more unknowns: the plate's damping,
+# and the true places of the ceramics and edges. `response="fit"` frees all of these, with the
+# [manual's table of widths](../docs/inversion.md#the-priors). Without a defect, that is a
+# calibration.
 
 # %%
 calibration = sb.reconstruct(strip.replace(defect=None), intact, response="fit")
@@ -137,16 +236,17 @@ course.table(["group velocity (m/s)", "S0", "A0"], [[name, *both] for name, both
 # ## Subtract, and size the notch
 #
 # Most of the model error is the same with and without the notch. A *baseline*, the record
-# $v_\text{b}$ of the intact strip, measures it. So we predict
+# $v_\text{b}$ of the intact strip, lets us cancel it. The baseline itself is compared with the
+# intact model, as above. The notch only has to explain the change since then:
 #
 # $$
-# v(t) = v_\text{model}(t;\ \mathbf q)
-# + \big[v_\text{b} - v_\text{model, intact}\big]\big((1 + \beta)\,t\big).
-# \tag{8.2}
+# v(t) - v_\text{b}\big((1 + \beta)\,t\big) \approx v_\text{model}(t;\ \mathbf q)
+# - v_\text{model, intact}(t).
+# \tag{8.3}
 # $$
 #
-# Warmth slows all waves alike, which stretches the record in time. The stretch $\beta$ is fitted
-# with the rest. What is left to explain is the black curve of the first figure.
+# Warmth slows all waves alike, which stretches the record in time. So the stretch $\beta$ is one
+# more unknown. The left side of (8.3) is nearly the black curve of the first figure.
 
 # %%
 fit = sb.reconstruct(strip, notched, response="fit", baseline=intact)
@@ -183,24 +283,45 @@ sb.explore(strip.replace(plate=fit.plate), notched, q=fit.q)
 #
 # ## Where the error bars come from
 #
-# For white noise of deviation $\sigma$, notebook 6 found the covariance
-# $\sigma^2(\mathbf J^{\mathsf T}\mathbf J)^{-1}$. With thousands of samples that is tiny, and here
-# it would be false. Model error does not average out like noise, because all samples of one packet
-# are wrong together. So the library estimates a variance $V(t)$ from the residual, large where
-# waves are loud or late, and counts each packet as one observation and not as a hundred. With the
-# $V(t)$ on the diagonal of $\mathbf V$,
+# We have not yet said what the variances $V_k$ in (8.1) are. If they held only the noise, thousands
+# of samples would give tiny error bars, and those would be false. Model error does not average out
+# like noise, because all samples of one wave packet are wrong together. So the library first
+# reduces the record to about one complex number for each cycle: its amplitude and phase. For each
+# of these it expects the noise $\sigma$, a tenth of the amplitude $a_k$ at that time, and a little
+# of the loudest wave:
 #
 # $$
-# \operatorname{cov} = (\mathbf J^{\mathsf T}\mathbf V^{-1}\mathbf J)^{-1},
-# \tag{8.3}
+# V_k = \sigma^2 + (0.1\,a_k)^2 + (0.03\,a_\text{max})^2. \tag{8.4}
 # $$
 #
-# where $\mathbf J$ also has a column for each unknown of (8.1) and (8.2). It adds an allowance for
-# what no residual can show: an echo that is 10 % weaker as a whole, and transducers that are not
-# quite where we said.
+# The amplitudes are those of the *record*, not of a fit. So every candidate is judged by the same
+# weights, and a wrong one cannot excuse itself by calling the true echo an error. The
+# [manual](../docs/inversion.md#the-errors) has two refinements of (8.4).
 #
-# The same $V(t)$ decides whether there is a defect at all. Let us offer the *intact* record a
-# notch.
+# Near its minimum, $\Phi$ is a parabola. The posterior is then a normal distribution, and its
+# covariance is the inverse of that parabola's curvature:
+#
+# $$
+# \mathbf C = \big(\mathbf J^{\mathsf T}\mathbf V^{-1}\mathbf J + \mathbf W^{-2}\big)^{-1}.
+# \tag{8.5}
+# $$
+#
+# $\mathbf V$ and $\mathbf W$ have the $V_k$ and the widths on their diagonals. This is notebook 6's
+# $\sigma^2(\mathbf J^{\mathsf T}\mathbf J)^{-1}$, but $\mathbf J$ has a column for every unknown.
+# If more damping could mimic a shallower notch, the depth's error bar grows by itself.
+#
+# ## Is there a defect at all?
+#
+# A notch adds unknowns, so it always lowers $\Phi$ a little. A fair comparison needs the
+# probability of the record under each hypothesis, averaged over the priors. That is the *evidence*
+#
+# $$
+# Z \approx e^{-\Phi_\text{min}}\,\frac{\sqrt{\det\mathbf C}}{\det\mathbf W}. \tag{8.6}
+# $$
+#
+# The first factor rewards a good fit. The second is the share of the priors' room that fits so
+# well, and it punishes a hypothesis that had to be tuned finely. `sb.identify` ranks by $Z$. Let us
+# offer the *intact* record a notch.
 
 # %%
 ranking = sb.identify([strip], intact, response="fit")
@@ -419,7 +540,7 @@ course.check(
 # ### Exercise 3: a warm afternoon
 # `warm` is the intact record `cold` on a warmer day, with every wave late by the same share of its
 # time. Plot `warm - cold` beside the notch's echoes: it would pass for a defect. Then find that
-# share, as (8.2) does: stretch `cold` in time by trial shares up to 1 %, and keep the one that
+# share, as (8.3) does: stretch `cold` in time by trial shares up to 1 %, and keep the one that
 # leaves least.
 
 # %%

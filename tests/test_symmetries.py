@@ -65,9 +65,8 @@ def results(seed, way, as_list=False):
     points = way * np.array([0.02, 0.12]), np.array([2.5e-3, -1e-3])
     if model.sites[0].geometry:  # and inside the defect's elements
         points = np.append(points[0], position + way * 1e-3), np.append(points[1], 0.3e-3)
-    known = {"delay": 0.0} if model.setup.free_edges else {}
-    fit, ranked = sb.reconstruct(model, data, **known), sb.identify([model], data, **known)[0]
-    ((_, studied),) = sb.study(sb.Trial(model, known), [(q, 1e-3)], seed=seed).finished
+    fit, ranked = sb.reconstruct(model, data), sb.identify([model], data)[0]
+    ((_, studied),) = sb.study(sb.Trial(model), [(q, 1e-3)], seed=seed).finished
     found = {
         "signal": model.signal(q),
         "envelope": model.envelope(q),

@@ -1,7 +1,7 @@
 """The smallest defect that the search would have found in a record that shows none."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..objective.posterior import Objective, Point
 from ..search.beam import PRIOR_ODDS, add_defect, calibrate, fixed, log_evidence
@@ -50,7 +50,7 @@ def detection_limit(intact: Point, k: int) -> tuple[str, float | None]:
     return size(large)
 
 
-def _with_echo(intact: Point, k: int, q: list[float]) -> Objective:
+def with_echo(intact: Point, k: int, q: ArrayLike) -> Objective:
     """Return the objective for records that also hold the echo of this defect."""
     objective, x = intact.objective, intact.state.x.copy()
     x[objective.model.sites[k].entries] = q
@@ -64,13 +64,13 @@ def _with_echo(intact: Point, k: int, q: list[float]) -> Objective:
 
 def _gain(intact: Point, k: int, q: list[float]) -> float:
     """Return the cost of the echo to "no defect", once the other unknowns have absorbed some."""
-    objective = _with_echo(intact, k, q)
+    objective = with_echo(intact, k, q)
     blind = Descent(objective, intact.state)
     return blind.point.linear_cost(blind.step(0.0)) - objective.cost(intact.state, intact.residuals)
 
 
 def _is_found(intact: Point, k: int, q: list[float]) -> bool:
-    objective = _with_echo(intact, k, q)
+    objective = with_echo(intact, k, q)
     plates, survivors = calibrate(objective)
     found = add_defect(survivors, k)
     return log_evidence(found) > log_evidence(fixed(objective, plates))

@@ -110,7 +110,9 @@ class Errors:
 
     def lack_of_fit(self, residual: NDArray) -> float:
         """(7): the loudest stretch of the residual over its limit. Above 1 it is not explained."""
-        power = abs(residual) ** 2 / self._variance(self._noises.max(), TOLERATED_LEVEL)
+        V = self._variance(np.unique(self._noises)[:, None], TOLERATED_LEVEL)
+        likeliest = np.sum(abs(residual) ** 2 / V + np.log(V), axis=1).argmin()
+        power = abs(residual) ** 2 / V[min(likeliest + 1, len(V) - 1)]  # σ, rounded up
         chance, ratios = FALSE_ALARM / len(power), []
         for length in _STRETCHES:
             observations = max(length * self._share, 1)

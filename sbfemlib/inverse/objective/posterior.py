@@ -190,7 +190,9 @@ class Objective:
     def _is_leak(self, s: int, time: NDArray) -> NDArray:
         """Tell when a real sensor hears the excitation itself, on a clock that starts with that."""
         model, since = self.model, time - (self.priors.delay or 0)
-        first_wave = model.setup.distances[s] / model.group_velocity("S0") + model.pulse.duration / 2
+        first_wave = (
+            model.setup.distances[s] / model.group_velocity("S0") + model.pulse.duration / 2
+        )
         over = _RINGING * model.pulse.duration
         end = over if model.setup.overlaps[s] else min(first_wave, over)
         return (since < end) & (self.priors.response > 0)

@@ -2,7 +2,7 @@
 
 1. Scan the delay and the speeds on the intact plate, and descend.
 2. Scan a defect's position and shape from each survivor.
-3. Scan the speeds again with each trial defect in place, as it changes the wave that passes it.
+3. Calibrate again with each trial defect in place, as it changes the wave that passes it.
 4. Descend with floating phases, fix these to their nearest whole cycles, and descend again.
 
 Several defects are steps 2 to 4, repeated.
@@ -110,9 +110,7 @@ def calibrate(objective: Objective) -> tuple[list[Descent], list[Point]]:
     early = objective
     if not objective.baseline:
         early = Objective(model, measurement.direct_waves(model), objective.priors)
-    # A real response has a slope and a phase of its own, so it cannot tell a velocity.
-    is_open = measurement.quantity is None and not objective.priors.response
-    quantities = [start, start._replace(is_velocity=True)] if is_open else [start]
+    quantities = _quantities(objective, start)
     delays = [start.state for each in quantities for start in scan_delay(early, each, _DELAYS)]
     firsts = [descent.point.state for descent in race(early, delays)[:_DELAYS]]
     plates = race(objective, [scan_speeds(objective, state).state for state in firsts])
@@ -133,6 +131,7 @@ def add_defect(survivors: list[Point], k: int) -> list[Descent]:
     clear = (start for start in found if objective.plate.is_clear(start.state))
     starts = [start.state for start in nsmallest(_STARTS, clear, key=lambda start: start.cost)]
     rescans = starts[:_RESCANS] if objective.priors.speeds else []
+    rescans += [other for state in starts[:_RESCANS] for other in _quantities(objective, state)[1:]]
     rescanned = [scan_speeds(objective, state).state for state in rescans]
     return fixed(objective, race(objective, starts + rescanned, keep=2))
 
@@ -166,6 +165,16 @@ def _whole_cycles(point: Point) -> list[tuple[float, State]]:
         options = nsmallest(_CYCLES, branches, key=lambda pair: pair[0])
         C = C - np.outer(follows, C[n])
     return [(cost, held._replace(x=x)) for cost, x in options if cost < options[0][0] + _FAR]
+
+
+def _quantities(objective: Objective, state: State) -> list[State]:
+    """Return the state, and if the record may be a displacement or a velocity, the other reading.
+
+    A real response has a slope and a phase of its own, so it takes in the difference.
+    """
+    if objective.measurement.quantity or objective.priors.response:
+        return [state]
+    return [state, state._replace(is_velocity=not state.is_velocity)]
 
 
 def _without(state: State, absent: Iterable[int]) -> State:
