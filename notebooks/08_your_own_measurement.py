@@ -263,8 +263,8 @@ course.compare_defects(ax, strip, {"true": strip.to_scaled(**notch), "fitted": f
 plt.show()
 
 # %% [markdown]
-# The fitted notch lies on the true one. The residual is now nearly silent until the first echo
-# arrives, and what remains is the model's error *in the echoes*.
+# The fitted notch lies within a millimetre of the true one. The residual is now nearly silent until
+# the first echo arrives, and what remains is the model's error *in the echoes*.
 #
 # How sharp is that answer? The sliders below start at the fit, on the calibrated plate, but with
 # ideal transducers and no baseline, so more is left over. **Try** moving the notch by a few

@@ -19,7 +19,8 @@ from .calibration import Start, scan
 _PLACES_A_CYCLE = 5  # of the echo's carrier
 _BLOCK = 10  # places that share the waves and the weights of their middle: less than a packet
 _CONTENDS = 0.7  # A valley is searched if it gains no less than the best by this share.
-_SHAPES = 4  # in the best valley, and one fewer in each further one
+_FLAT, _WIDEST = 0.3, 3  # Its floor lies within this share of its gain, and this many blocks.
+_SHAPES = 5  # in the best valley, and one fewer in each further one
 
 
 def scan_defect(point: Point, k: int, valleys: int) -> list[Start]:
@@ -31,19 +32,29 @@ def scan_defect(point: Point, k: int, valleys: int) -> list[Start]:
     positions = (site.span[0] + (places - 1) * np.ptp(site.span)).reshape(blocks, _BLOCK)
     gains = _gains(point, shapes, positions).reshape(len(places), -1)
 
-    def around(n: int) -> slice:
-        return slice(max(n - _BLOCK, 0), n + _BLOCK + 1)
-
+    # A loud echo has spoilt the point's own response, so its gain says little. It is always tried.
+    loudest = np.linalg.norm(shapes.terms, axis=1).argmax()
     best, starts = gains.max(axis=1), []
     bottoms = np.flatnonzero(best == maximum_filter1d(best, 2 * _BLOCK, mode="nearest"))
     bottoms = bottoms[best[bottoms] >= best.max() - _CONTENDS * abs(best.max())]
     for rank, bottom in enumerate(bottoms[np.argsort(-best[bottoms])[:valleys]]):
-        for m in np.argsort(-gains[around(bottom)].max(axis=0))[: max(_SHAPES - rank, 1)]:
+        floor = _floor(best, bottom)
+        first, *others = np.argsort(-gains[floor].max(axis=0))
+        for m in list(dict.fromkeys([first, loudest, *others]))[: max(_SHAPES - rank, 1)]:
             trial = state._replace(x=state.x.copy(), present=(*state.present, k))
             trial.x[site.entries][1:] = shapes.grid[m]
-            own_bottom = around(bottom).start + gains[around(bottom), m].argmax()
-            starts += scan(objective, trial, {site.entries.start: places[around(own_bottom)]}, 2)
+            starts += scan(objective, trial, {site.entries.start: places[floor]}, 2)
     return starts
+
+
+def _floor(gains: NDArray, bottom: int) -> slice:
+    """Return the places about a valley's bottom that gain nearly as much, and a block at least."""
+    apart = np.arange(len(gains)) - bottom
+    is_low = gains < gains[bottom] - _FLAT * abs(gains[bottom])
+    walls = apart[is_low & (abs(apart) > _BLOCK) | (abs(apart) > _WIDEST * _BLOCK)] + bottom
+    return slice(
+        walls[walls < bottom].max(initial=-1) + 1, walls[walls > bottom].min(initial=len(gains))
+    )
 
 
 def _gains(point: Point, shapes: Shapes, positions: NDArray) -> NDArray:
