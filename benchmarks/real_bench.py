@@ -38,12 +38,12 @@ def references(runs: int = 10) -> None:
 
 
 def random_benches(runs: int = 200) -> None:
-    """Benches with a notch, whose records hold what the model lacks; then half as many intact."""
+    """Benches with a notch, whose records hold what the model lacks; then a quarter as many intact."""
     results, rows = run_all(_random_bench, [(True, False)] * runs), []
     for label, has_baseline in ("with", True), ("without", False):
         rows.append([label, *tally([r for r in results if r["baseline"] == has_baseline])])
     print_table(["baseline", *TALLY], [*rows, ["all", *tally(results)]])
-    intact = run_all(_random_bench, [(False, False)] * (runs // 2))
+    intact = run_all(_random_bench, [(False, False)] * (runs // 4))
     said = [result["outcome"] for result in intact]
     print("Intact:", {outcome: said.count(outcome) for outcome in OUTCOMES}, end="\n\n")
 

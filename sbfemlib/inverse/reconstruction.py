@@ -64,7 +64,7 @@ def reconstruct(
         [0.02]. They are then fitted, and carried into the error bars; with 0 they are held. If it
         is not given for ideal transducers, they are held unless the data demand otherwise.
     position_uncertainty : the same for the stated place of each transducer and edge, in metres
-        [3e-4]
+        [5e-4]
     damping_uncertainty : the same for the plate's loss factor [0.01]
     model_error : the relative error that is expected of a computed wave [at least 0.1]
     gain, delay : the instrument's, if you know them

@@ -3,11 +3,11 @@
 A record becomes complex coefficients z_k: its envelope and phase in the pulse's band, about one for
 each cycle. Each is wrong by noise, and by a share of the waves that the record holds:
 
-    V_k = σ² + s_k² + ℓ² m_k²                                                                 (3)
+    V_k = σ² + ℓ² m_k² + min(ℓ, 2)² u_k² + s_k²                                               (3)
 
-Here m_k follows the local amplitude and the largest one, and s_k all waves so far. Both come from
-the data alone, so every candidate is judged by the same V. The noise σ and the level ℓ of the
-model's error are not known, and are integrated out on a grid.
+The model's error m_k follows the local amplitude and the largest one. Uncertain speeds add u_k, and
+the ceramics' own echoes s_k. All come from the data alone, so every candidate is judged by the same
+V. The noise σ and the level ℓ are not known, and are integrated out on a grid.
 """
 
 import numpy as np
@@ -72,7 +72,7 @@ class Gabor:
 
 
 class Errors:
-    """The errors (3) of a comparison's coefficients, for `m`, `stray` and a range of noise.
+    """The errors (3) of a comparison's coefficients, for `m`, `u`, `stray` and a range of noise.
 
     `m` is for waves that are wrong by the share `model_error`.
     """
@@ -81,11 +81,12 @@ class Errors:
         self,
         gabor: Gabor,
         m: NDArray,
+        u: NDArray,
         stray: NDArray,
         noise: tuple[float, float],
         model_error: float,
     ) -> None:
-        self._share, self._m, self._stray = gabor.share, m, stray
+        self._share, self._m, self._u, self._stray = gabor.share, m, u, stray
         noises = np.geomspace(*noise, _GRID[0])
         levels = np.geomspace(LEAST_LEVEL, max(_WORST / model_error, 1), _GRID[1])
         self._noises = np.repeat(noises, len(levels))
@@ -121,7 +122,8 @@ class Errors:
         return float(max(ratios))
 
     def _variance(self, noise: NDArray | float, level: NDArray | float) -> NDArray:
-        return noise**2 + self._stray**2 + (level * self._m) ** 2
+        of_speeds = np.minimum(level, TOLERATED_LEVEL) * self._u
+        return noise**2 + (level * self._m) ** 2 + of_speeds**2 + self._stray**2
 
     def _costs(self, residual: NDArray) -> NDArray:
         return abs(residual) ** 2 @ self._weights.T + self._normalisation

@@ -175,17 +175,28 @@ class Objective:
     def _errors(self, s: int) -> list[Errors]:
         """(3) for each comparison of sensor s."""
         priors, gabor, errors = self.priors, self.measurement.gabors[s], []
-        # The amplitudes are those of the stated speeds, and so are about as uncertain.
-        wave, cancelled = np.hypot(priors.model_error, priors.speeds), np.zeros(gabor.count)
-        data = gabor(self.data(s, self.start().x))
+        data, cancelled = gabor(self.data(s, self.start().x)), np.zeros(gabor.count)
         for z, noise in zip(data, self.measurement.noise[s], strict=True):
             local = gabor.amplitude(z)
             travelled = local * np.where(self._is_leak(s, gabor.time), _LEAKED, 1)
-            m = np.hypot(wave * local, CLUTTER * priors.model_error * travelled.max())
-            stray = stray_share(self.model, priors) * np.sqrt(gabor.share * np.cumsum(travelled**2))
-            errors.append(Errors(gabor, np.hypot(m, cancelled), stray, noise, priors.model_error))
+            m = priors.model_error * np.hypot(local, CLUTTER * travelled.max())
+            u = priors.speeds * local  # The amplitudes are computed for the stated speeds.
+            returning = travelled * self._can_return(gabor.time, is_change=bool(errors))
+            stray = stray_share(self.model, priors) * np.sqrt(gabor.share * np.cumsum(returning**2))
+            errors.append(
+                Errors(gabor, np.hypot(m, cancelled), u, stray, noise, priors.model_error)
+            )
             cancelled = _CANCELLED * m
         return errors
+
+    def _can_return(self, time: NDArray, is_change: bool) -> NDArray:
+        """Tell when a wave that passes can come back after a single reflection by a ceramic.
+
+        A direct wave cannot, unless there is another sensor or an edge.
+        """
+        setup = self.model.setup
+        is_direct = (time < self.measurement.delay + self.model.direct_end) & (not is_change)
+        return ~is_direct | bool(setup.free_edges or len(setup.sensors) > 1)
 
     def _is_leak(self, s: int, time: NDArray) -> NDArray:
         """Tell when a real sensor hears the excitation itself, on a clock that starts with that."""

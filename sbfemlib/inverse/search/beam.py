@@ -3,9 +3,10 @@
 1. Scan the delay and the speeds on the intact plate, and descend.
 2. Scan a defect's position and shape from each survivor.
 3. Calibrate again with each trial defect in place, as it changes the wave that passes it.
-4. Descend with floating phases, fix these to their nearest whole cycles, and descend again.
+4. Descend with floating phases, and scan the position again in that calibration.
+5. Fix the phases to their nearest whole cycles, and descend again.
 
-Several defects are steps 2 to 4, repeated.
+Several defects are steps 2 to 5, repeated.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,15 +19,15 @@ import numpy as np
 from ...forward.model import Model
 from ..objective.posterior import Objective, Point
 from ..objective.priors import State
-from .calibration import scan_delay, scan_speeds
+from .calibration import Start, scan_delay, scan_speeds
 from .descent import Descent, race
-from .placing import scan_defect
+from .placing import scan_defect, scan_position
 
 PRIOR_ODDS = 1 / 20  # of a defect against none, so that noise seldom passes for one
 
 _DELAYS = 4  # Beside a loud echo, the true delay may rank only third.
 _VALLEYS = 6  # from the first survivor; the n-th gets an n-th of them
-_STARTS = 8  # that descend. With edges, several cycles of one valley look alike at first.
+_STARTS = 6  # that descend. With edges, several cycles of one valley look alike at first.
 _RESCANS = 3  # of these get a scan of the speeds, which costs as much as a descent
 _SAME_SPEED = 0.005  # Survivors that agree this well, and in their delay, would find the same.
 _CYCLES = 5  # the likeliest one, and two neighbours on either side
@@ -115,25 +116,26 @@ def calibrate(objective: Objective) -> tuple[list[Descent], list[Point]]:
     firsts = [descent.point.state for descent in race(early, delays)[:_DELAYS]]
     plates = race(objective, [scan_speeds(objective, state).state for state in firsts])
 
-    def kind(state: State) -> tuple[int, ...]:
-        at = objective.unknowns.at
-        return *np.round(state.x[at.speeds] / _SAME_SPEED), round(state.x[at.delay.start])
-
-    distinct = {kind(state): state for state in [*firsts[::-1], plates[0].point.state]}
-    return plates, [objective.at(state) for state in reversed(distinct.values())]
+    at, survivors = objective.unknowns.at, list[State]()
+    for state in plates[0].point.state, *firsts:
+        apart = (abs(state.x - other.x) for other in survivors)
+        if all(d[at.speeds].max() > _SAME_SPEED or d[at.delay.start] > 0.5 for d in apart):
+            survivors.append(state)
+    return plates, [objective.at(state) for state in survivors]
 
 
 def add_defect(survivors: list[Point], k: int) -> list[Descent]:
-    """Steps 2 to 4: return the minima with defect k added to the survivors."""
+    """Steps 2 to 5: return the minima with defect k added to the survivors."""
     objective, found = survivors[0].objective, []
     for rank, survivor in enumerate(survivors, 1):
         found += scan_defect(survivor, k, max(_VALLEYS // rank, 2))
-    clear = (start for start in found if objective.plate.is_clear(start.state))
-    starts = [start.state for start in nsmallest(_STARTS, clear, key=lambda start: start.cost)]
+    starts = _varied(objective, found, k)
     rescans = starts[:_RESCANS] if objective.priors.speeds else []
     rescans += [other for state in starts[:_RESCANS] for other in _quantities(objective, state)[1:]]
     rescanned = [scan_speeds(objective, state).state for state in rescans]
-    return fixed(objective, race(objective, starts + rescanned, keep=2))
+    floating = race(objective, starts + rescanned, keep=2)
+    moved = [start.state for best in floating[:1] for start in scan_position(best.point, k)]
+    return fixed(objective, race(objective, moved, known=floating))
 
 
 def fixed(objective: Objective, floating: Iterable[Descent]) -> list[Descent]:
@@ -165,6 +167,17 @@ def _whole_cycles(point: Point) -> list[tuple[float, State]]:
         options = nsmallest(_CYCLES, branches, key=lambda pair: pair[0])
         C = C - np.outer(follows, C[n])
     return [(cost, held._replace(x=x)) for cost, x in options if cost < options[0][0] + _FAR]
+
+
+def _varied(objective: Objective, found: list[Start], k: int) -> list[State]:
+    """Return the best starts, and the best of each other shape of defect k."""
+    starts, shapes = list[State](), set[tuple[float, ...]]()
+    for _, state in sorted(found, key=lambda start: start.cost):
+        shape = tuple(state.x[objective.model.sites[k].entries][1:])
+        if objective.plate.is_clear(state) and (len(starts) < _STARTS or shape not in shapes):
+            starts.append(state)
+            shapes.add(shape)
+    return starts
 
 
 def _quantities(objective: Objective, state: State) -> list[State]:

@@ -86,16 +86,18 @@ class Descent:
         return Iterate(q, self.point.misfit, self._alpha)
 
 
-def race(objective: Objective, starts: Iterable[State], keep: int = 1) -> list[Descent]:
+def race(
+    objective: Objective, starts: Iterable[State], keep: int = 1, known: Iterable[Descent] = ()
+) -> list[Descent]:
     """Return the distinct minima that contend, and at least `keep` if there are, best first.
 
     The most promising descent always takes the next step. So the best one ends early, and the
-    others stop once they cannot come near it, or head for a minimum that is known.
+    others stop once they cannot come near it, or head for a minimum that is `known` or found.
     """
     starts = map(objective.unknowns.inside, starts)
     running = [Descent(objective, start) for start in starts if objective.plate.is_clear(start)]
     promises = {descent: descent.promise for descent in running}
-    minima: list[Descent] = []
+    minima = list(known)
     while promises:
         descent = max(promises, key=promises.__getitem__)
         promise = promises.pop(descent)

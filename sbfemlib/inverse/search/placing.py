@@ -47,6 +47,15 @@ def scan_defect(point: Point, k: int, valleys: int) -> list[Start]:
     return starts
 
 
+def scan_position(point: Point, k: int) -> list[Start]:
+    """Return the best cycles near defect k, for the shape and the calibration of the point."""
+    objective, site = point.objective, point.objective.model.sites[k]
+    step = shapes_of(objective.plate.solver, k).cycle / _PLACES_A_CYCLE / np.ptp(site.span)
+    entry, reach = site.entries.start, _WIDEST * _BLOCK
+    places = point.state.x[entry] + step * np.arange(-reach, reach + 1)
+    return scan(objective, point.state, {entry: places[abs(places - 1.5) <= 0.5]}, 2)
+
+
 def _floor(gains: NDArray, bottom: int) -> slice:
     """Return the places about a valley's bottom that gain nearly as much, and a block at least."""
     apart = np.arange(len(gains)) - bottom
