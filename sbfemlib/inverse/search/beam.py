@@ -153,13 +153,15 @@ def _whole_cycles(point: Point) -> list[tuple[float, State]]:
     unknowns, start = point.objective.unknowns, point.objective.start().x
     held = point.state._replace(floats=False)
     phases = [n for n in point.free if unknowns.width(held)[n] == 0]
+    rest = np.setdiff1d(point.free, phases)
     C, options = point.covariance, [(point.cost, point.state.x.copy())]
     for n in sorted(phases, key=lambda n: C[n, n]):
         # Half a cycle reverses the gain, which is allowed unless it is stated.
         turn = np.pi if n in unknowns.phases and point.objective.priors.gain is None else 2 * np.pi
-        # A path without an echo leaves its phase as free as it was, and has no cycle to choose.
-        count = _CYCLES if C[n, n] < (0.9 * unknowns.width(point.state)[n]) ** 2 else 1
         follows, branches = C[:, n] / C[n, n], []
+        # If nothing follows, as on a path without an echo, all cycles are the same candidate.
+        matters = n in unknowns.phases or np.any((turn * follows[rest]) ** 2 > np.diag(C)[rest] / 4)
+        count = _CYCLES if matters else 1
         for cost, x in options:
             nearest = np.round((x[n] - start[n]) / turn) + np.arange(count) - count // 2
             for step in start[n] + turn * nearest - x[n]:
@@ -172,7 +174,7 @@ def _whole_cycles(point: Point) -> list[tuple[float, State]]:
 def _varied(objective: Objective, found: list[Start], k: int) -> list[State]:
     """Return the best starts, and the best of each other shape of defect k."""
     starts, shapes = list[State](), set[tuple[float, ...]]()
-    for _, state in sorted(found, key=lambda start: start.cost):
+    for _, state in sorted(dict(found).items()):  # Valleys may overlap, and give one start twice.
         shape = tuple(state.x[objective.model.sites[k].entries][1:])
         if objective.plate.is_clear(state) and (len(starts) < _STARTS or shape not in shapes):
             starts.append(state)

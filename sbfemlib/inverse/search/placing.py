@@ -81,8 +81,10 @@ def _gains(point: Point, shapes: Shapes, positions: NDArray) -> NDArray:
     kernels = np.array([kernel(x) for x in middles]).reshape(len(middles), -1, PATHS, len(f))
     kernels *= objective.factors(point.state)[-1][:, :PATHS, f]
     moved = np.exp(np.outer(positions[0] - middles[0], shapes.rates(change)))
-    echoes = (moved[:, None] * shapes.terms).reshape(-1, len(f))
-    typical = shapes.terms[np.linalg.norm(shapes.terms, axis=1).argmax()]
+    # A wave that passes on in its own mode tells no position, and the gain has absorbed its change.
+    terms = shapes.terms * (shapes.rates(None) != 0)
+    echoes = (moved[:, None] * terms).reshape(-1, len(f))
+    typical = terms[np.linalg.norm(terms, axis=1).argmax()]
     by_frequency = sparse.csr_array((typical, (f, range(len(f)))), (len(objective.omega), len(f)))
     gains = np.zeros((*positions.shape, len(shapes.grid)))
     for s, gabor in enumerate(objective.measurement.gabors):
@@ -95,9 +97,7 @@ def _gains(point: Point, shapes: Shapes, positions: NDArray) -> NDArray:
                 continue
             # The weights depend on when an echo arrives, which is the same for all shapes.
             energy = abs(objective.coefficients(s, x, (by_frequency @ K.T).T)) ** 2 @ weights
-            relative = (
-                power @ abs(shapes.terms.T) ** 2 / (power @ abs(typical) ** 2 + 1e-300)[:, None]
-            )
+            relative = power @ abs(terms.T) ** 2 / (power @ abs(typical) ** 2 + 1e-300)[:, None]
             overlap = abs((K * matched) @ echoes.T).reshape(gains.shape)
             gains += 2 * overlap - (energy[:, None] * relative)[:, None]
     return gains
