@@ -38,7 +38,7 @@ def references(runs: int = 10) -> None:
 
 
 def random_benches(runs: int = 200) -> None:
-    """Benches with a notch, whose records hold what the model lacks; then a quarter as many intact."""
+    """Notches in records that hold what the model lacks; then a quarter as many intact plates."""
     results, rows = run_all(_random_bench, [(True, False)] * runs), []
     for label, has_baseline in ("with", True), ("without", False):
         rows.append([label, *tally([r for r in results if r["baseline"] == has_baseline])])

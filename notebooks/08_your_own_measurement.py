@@ -15,7 +15,7 @@
 # **Prerequisites.** [Notebook 0](00_start_here.ipynb) to use the fit. Its derivation builds on the
 # least squares of [notebook 7](07_irgnm_with_noise.ipynb).
 #
-# **Running time.** About a minute to run, and an hour to work through. In a hurry? Run all cells,
+# **Running time.** Two minutes to run, and an hour to work through. In a hurry? Run all cells,
 # go to *Your bench*, and read *What this model cannot know* before you quote a number.
 
 # %%
@@ -103,9 +103,9 @@ strip
 # |---|---|---|
 # | Gain $g$ | The model gives a strain, and the oscilloscope volts | Multiplies it |
 # | Delay $t_0$ | The trigger is not exact | Multiplies its spectrum by $e^{-i\omega t_0}$ |
-# | A0 against S0 | Pin forces misjudge how much of each mode a ceramic sends | Multiplies the A0 part |
+# | A0 against S0 | Pin forces misjudge each mode's strength | Multiplies the A0 part |
 # | Crosstalk $c$ | The driving voltage leaks | Adds $c$ times the pulse |
-# | Response $R(\omega)$ | Ceramics and amplifier prefer some frequencies | Multiplies its spectrum by a smooth function |
+# | Response $R(\omega)$ | The electronics prefer some frequencies | Filters it, smoothly |
 # | Wave speeds | The handbook is about 1 % off | Makes each mode arrive earlier or later |
 #
 # Two of them need the modes apart. Moving the source to the other face reverses A0 and leaves S0
@@ -174,7 +174,7 @@ def residual_with(free):
 
 residuals = {name: residual_with(list(widths)[: n + 1]) for n, name in enumerate(widths)}
 left = [np.linalg.norm(residual) / np.linalg.norm(y) for residual in residuals.values()]
-assert left[0] > 0.7 and left[-1] < 0.15
+assert left[-1] < left[0] / 5
 
 fig, axes = course.figure(2, 3, height=3.8, sharex=True, sharey=True)
 for ax, name, share in zip(axes.flat, residuals, left, strict=True):
@@ -296,7 +296,7 @@ sb.explore(strip.replace(plate=fit.plate), notched, q=fit.q)
 #
 # The amplitudes are those of the *record*, not of a fit. So every candidate is judged by the same
 # weights, and a wrong one cannot excuse itself by calling the true echo an error. The
-# [manual](../docs/inversion.md#the-errors) has two refinements of (8.4).
+# [manual](../docs/inversion.md#the-errors) has the full form of (8.4).
 #
 # Near its minimum, $\Phi$ is a parabola. The posterior is then a normal distribution, and its
 # covariance is the inverse of that parabola's curvature:

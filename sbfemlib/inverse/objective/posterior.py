@@ -174,7 +174,7 @@ class Objective:
 
     def _errors(self, s: int) -> list[Errors]:
         """(3) for each comparison of sensor s."""
-        priors, gabor, errors = self.priors, self.measurement.gabors[s], []
+        priors, gabor, errors = self.priors, self.measurement.gabors[s], list[Errors]()
         data, cancelled = gabor(self.data(s, self.start().x)), np.zeros(gabor.count)
         for z, noise in zip(data, self.measurement.noise[s], strict=True):
             local = gabor.amplitude(z)

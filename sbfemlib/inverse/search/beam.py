@@ -26,9 +26,10 @@ from .placing import scan_defect, scan_position
 PRIOR_ODDS = 1 / 20  # of a defect against none, so that noise seldom passes for one
 
 _DELAYS = 4  # Beside a loud echo, the true delay may rank only third.
-_VALLEYS = 6  # from the first survivor; the n-th gets an n-th of them
+_UNSEEN = 60.0  # An echo that is not in the model yet may cost the true delay this much evidence.
+_VALLEYS = 6  # of position, for each survivor
 _STARTS = 6  # that descend. With edges, several cycles of one valley look alike at first.
-_RESCANS = 3  # of these get a scan of the speeds, which costs as much as a descent
+_RESCANS = 3  # of these get a scan of the speeds; fewer for the later survivors, as it is slow
 _SAME_SPEED = 0.005  # Survivors that agree this well, and in their delay, would find the same.
 _CYCLES = 5  # the likeliest one, and two neighbours on either side
 _FAR = 100.0  # No descent makes up for a cycle that the quadratic model puts this much higher.
@@ -113,7 +114,7 @@ def calibrate(objective: Objective) -> tuple[list[Descent], list[Point]]:
         early = Objective(model, measurement.direct_waves(model), objective.priors)
     quantities = _quantities(objective, start)
     delays = [start.state for each in quantities for start in scan_delay(early, each, _DELAYS)]
-    firsts = [descent.point.state for descent in race(early, delays)[:_DELAYS]]
+    firsts = [descent.point.state for descent in race(early, delays, margin=_UNSEEN)[:_DELAYS]]
     plates = race(objective, [scan_speeds(objective, state).state for state in firsts])
 
     at, survivors = objective.unknowns.at, list[State]()
@@ -126,15 +127,16 @@ def calibrate(objective: Objective) -> tuple[list[Descent], list[Point]]:
 
 def add_defect(survivors: list[Point], k: int) -> list[Descent]:
     """Steps 2 to 5: return the minima with defect k added to the survivors."""
-    objective, found = survivors[0].objective, []
+    objective, starts = survivors[0].objective, list[State]()
+    # Before the defect is in place, the ranks say little. So each survivor has its own starts.
     for rank, survivor in enumerate(survivors, 1):
-        found += scan_defect(survivor, k, max(_VALLEYS // rank, 2))
-    starts = _varied(objective, found, k)
-    rescans = starts[:_RESCANS] if objective.priors.speeds else []
-    rescans += [other for state in starts[:_RESCANS] for other in _quantities(objective, state)[1:]]
-    rescanned = [scan_speeds(objective, state).state for state in rescans]
-    floating = race(objective, starts + rescanned, keep=2)
-    moved = [start.state for best in floating[:1] for start in scan_position(best.point, k)]
+        own = _varied(objective, scan_defect(survivor, k, _VALLEYS), k)
+        best = own[: max(_RESCANS // rank, 1)]
+        rescans = best if objective.priors.speeds else []
+        rescans = rescans + [other for state in best for other in _quantities(objective, state)[1:]]
+        starts += own + [scan_speeds(objective, state).state for state in rescans]
+    floating = race(objective, starts, keep=2)
+    moved = [start.state for each in floating for start in scan_position(each.point, k)]
     return fixed(objective, race(objective, moved, known=floating))
 
 
@@ -174,7 +176,7 @@ def _whole_cycles(point: Point) -> list[tuple[float, State]]:
 def _varied(objective: Objective, found: list[Start], k: int) -> list[State]:
     """Return the best starts, and the best of each other shape of defect k."""
     starts, shapes = list[State](), set[tuple[float, ...]]()
-    for _, state in sorted(dict(found).items()):  # Valleys may overlap, and give one start twice.
+    for _, state in sorted(dict(found).items()):  # Valleys overlap, and may give one start twice.
         shape = tuple(state.x[objective.model.sites[k].entries][1:])
         if objective.plate.is_clear(state) and (len(starts) < _STARTS or shape not in shapes):
             starts.append(state)

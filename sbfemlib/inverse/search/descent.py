@@ -87,7 +87,11 @@ class Descent:
 
 
 def race(
-    objective: Objective, starts: Iterable[State], keep: int = 1, known: Iterable[Descent] = ()
+    objective: Objective,
+    starts: Iterable[State],
+    keep: int = 1,
+    known: Iterable[Descent] = (),
+    margin: float = MARGIN,
 ) -> list[Descent]:
     """Return the distinct minima that contend, and at least `keep` if there are, best first.
 
@@ -101,7 +105,7 @@ def race(
     while promises:
         descent = max(promises, key=promises.__getitem__)
         promise = promises.pop(descent)
-        if len(minima) >= keep and promise < max(m.promise for m in minima) - MARGIN:
+        if len(minima) >= keep and promise < max(m.promise for m in minima) - margin:
             break
         same = next((m for m in minima if descent.heads_for(m.point)), None)
         if same and promise < same.promise + MARGIN:

@@ -8,7 +8,6 @@ each path, so the scan survives wave speeds that are a little wrong.
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.ndimage import maximum_filter1d
 
 from ...support.synthesis import analyse
 from ..objective.instrument import PATHS
@@ -35,10 +34,12 @@ def scan_defect(point: Point, k: int, valleys: int) -> list[Start]:
     # A loud echo has spoilt the point's own response, so its gain says little. It is always tried.
     loudest = np.linalg.norm(shapes.terms, axis=1).argmax()
     best, starts = gains.max(axis=1), []
-    bottoms = np.flatnonzero(best == maximum_filter1d(best, 2 * _BLOCK, mode="nearest"))
-    bottoms = bottoms[best[bottoms] >= best.max() - _CONTENDS * abs(best.max())]
-    for rank, bottom in enumerate(bottoms[np.argsort(-best[bottoms])[:valleys]]):
-        floor = _floor(best, bottom)
+    least = best.max() - _CONTENDS * abs(best.max())
+    for rank in range(valleys):
+        if best.max() < least:
+            break
+        floor = _floor(best, int(best.argmax()))
+        best[floor] = -np.inf
         first, *others = np.argsort(-gains[floor].max(axis=0))
         for m in list(dict.fromkeys([first, loudest, *others]))[: max(_SHAPES - rank, 1)]:
             trial = state._replace(x=state.x.copy(), present=(*state.present, k))
