@@ -67,7 +67,7 @@ def test_the_coefficients_weigh_a_wave_as_least_squares_would(crack, clean):
 def test_the_errors_level_and_noise_are_found_and_a_packet_fails_the_test(crack, clean):
     gabor, rng = Gabor(to_records(crack, clean)[0], IDEAL.skirt), np.random.default_rng(1)
     m = np.where(np.arange(gabor.count) < gabor.count // 2, 10.0, 0.0)
-    errors = Errors(gabor, m, 0 * m, (0.3, 3), model_error=0.1)
+    errors = Errors(gabor, m, 0 * m, 0 * m, (0.3, 3), model_error=0.1)
     V = 1 + (1.5 * m) ** 2
     residual = np.sqrt(V / 2) * (rng.normal(size=(gabor.count, 2)) @ [1, 1j])
     assert errors.noise(residual) == pytest.approx(1, rel=0.15)

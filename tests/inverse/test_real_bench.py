@@ -259,3 +259,19 @@ def test_the_delay_is_found_though_one_mode_is_suppressed(ratio):
     fit = sb.reconstruct(model, recorded(model, signal, [220e-6]), response="fit")
     assert fit.status == "ok"
     assert abs(fit.delay) < 3e-6
+
+
+@slow
+def test_a_lone_pair_of_ceramics_has_no_clutter_to_hide_a_shallow_notch(within):
+    model, truth = disc_bench(NOTCH, [0.05]), {"position": 0.3, "depth": 6e-4}
+    model = model.replace(spreading=False)
+    data = recorded(model, model.signal(model.to_scaled(**truth)), [320e-6])
+    assert_sized(sb.reconstruct(model, data, response="fit"), truth, 4e-3, 0.25, within)
+
+
+@slow
+@pytest.mark.parametrize("position", [0.16, 0.19])
+def test_a_loud_echo_within_the_direct_waves_does_not_take_their_place(position, within):
+    model, truth = disc_bench(NOTCH, [0.12]), {"position": position, "depth": 2.2e-3}
+    data = recorded(model, model.signal(model.to_scaled(**truth)), [140e-6])
+    assert_sized(sb.reconstruct(model, data, response="fit"), truth, 2e-3, 0.1, within)
