@@ -40,6 +40,7 @@ class Shapes:
         self._cells = wanted = np.maximum(np.mean(changes, axis=0) / _CHANGE, _FEWEST)
         while np.prod(np.ceil(wanted)) > _MOST_SHAPES:
             wanted = np.maximum(0.9 * wanted, 1)
+        self.spacing = 1 / np.ceil(wanted)
         axes = (1 + (np.arange(n) + 0.5) / n for n in np.ceil(wanted).astype(int))
         self.grid = np.array(list(product(*axes)))
 

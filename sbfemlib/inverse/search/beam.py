@@ -3,7 +3,7 @@
 1. Scan the delay and the speeds on the intact plate, and descend.
 2. Scan a defect's position and shape from each survivor.
 3. Calibrate again with each trial defect in place, as it changes the wave that passes it.
-4. Descend with floating phases, and scan the position again in that calibration.
+4. Descend with floating phases, and try other positions and sizes in that calibration.
 5. Fix the phases to their nearest whole cycles, and descend again.
 
 Several defects are steps 2 to 5, repeated.
@@ -21,7 +21,7 @@ from ..objective.posterior import Objective, Point
 from ..objective.priors import State
 from .calibration import Start, scan_delay, scan_speeds
 from .descent import Descent, race
-from .placing import scan_defect, scan_position
+from .placing import probe_sizes, scan_defect, scan_position
 
 PRIOR_ODDS = 1 / 20  # of a defect against none, so that noise seldom passes for one
 
@@ -136,7 +136,8 @@ def add_defect(survivors: list[Point], k: int) -> list[Descent]:
         rescans = rescans + [other for state in best for other in _quantities(objective, state)[1:]]
         starts += own + [scan_speeds(objective, state).state for state in rescans]
     floating = race(objective, starts, keep=2)
-    moved = [start.state for each in floating for start in scan_position(each.point, k)]
+    nearby = (scan_position(each.point, k) + probe_sizes(each.point, k) for each in floating)
+    moved = [start.state for starts in nearby for start in starts]
     return fixed(objective, race(objective, moved, known=floating))
 
 

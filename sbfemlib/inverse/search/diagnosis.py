@@ -11,16 +11,17 @@ from .descent import Descent, race
 
 USUAL_SPEEDS = 0.015  # the width that is tried for speeds of which nothing was said
 
-# Chance gives each of these once in 20 000 fits or less.
-_PRESSED = 8.0  # the cost that the box may withhold from a minimum
-_DIFFERENT = 20.0  # the χ² of the stated speeds against the fitted ones
+_STRAINED = 8.0  # the cost of one unknown that is four deviations off
+_DIFFERENT = 20.0  # The stated speeds lie this χ² from the fitted ones once in 20 000 fits.
 
 
 def explains(minimum: Descent) -> bool:
-    """Tell whether no stretch of the residual is too loud, and no unknown presses on its bound."""
-    point, (A, b) = minimum.point, minimum.point.quadratic
-    withheld = np.sum((A @ minimum.step(0.0) - b) ** 2) / 2
-    return bool(withheld < _PRESSED and point.objective.lack_of_fit(point.residuals) <= 1)
+    """Tell whether no stretch of the residual is too loud, and the data strain no assumption."""
+    point, (A, b), unknowns = minimum.point, minimum.point.quadratic, minimum.objective.unknowns
+    withheld_by_bounds = np.sum((A @ minimum.step(0.0) - b) ** 2) / 2
+    of_material = unknowns.from_prior(point.state)[np.r_[unknowns.at.speeds, unknowns.at.loss]]
+    strain = withheld_by_bounds + np.sum(of_material**2) / 2
+    return bool(strain < _STRAINED and point.objective.lack_of_fit(point.residuals) <= 1)
 
 
 def diagnose(solutions: Sequence[Solution], may_speeds_differ: bool) -> list[Solution]:

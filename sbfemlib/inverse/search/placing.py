@@ -57,6 +57,19 @@ def scan_position(point: Point, k: int) -> list[Start]:
     return scan(objective, point.state, {entry: places[abs(places - 1.5) <= 0.5]}, 2)
 
 
+def probe_sizes(point: Point, k: int) -> list[Start]:
+    """Return what is better half a grid cell away. A resonance makes minima narrower than that."""
+    objective, state, starts = point.objective, point.state, []
+    for step in np.diag(shapes_of(objective.plate.solver, k).spacing / 2):
+        for sign in -1, 1:
+            trial = state._replace(x=state.x.copy())
+            trial.x[objective.model.sites[k].entries][1:] += sign * step
+            trial = objective.unknowns.inside(trial)
+            if objective.plate.is_clear(trial) and (cost := objective.at(trial).cost) < point.cost:
+                starts.append(Start(cost, trial))
+    return starts
+
+
 def _floor(gains: NDArray, bottom: int) -> slice:
     """Return the places about a valley's bottom that gain nearly as much, and a block at least."""
     apart = np.arange(len(gains)) - bottom
